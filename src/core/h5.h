@@ -1,0 +1,44 @@
+/* What every user of HDF5 needs: silence, failures as messages, attributes, and selections. */
+#pragma once
+
+#include "core/error.h"
+#include "core/rows.h"
+
+#include <hdf5.h>
+#include <stdbool.h>
+
+/* The caller's error handler, while HDF5 is kept from printing. */
+typedef struct {
+    H5E_auto2_t handler;
+    void *context;
+} H5Voice;
+
+H5Voice h5_silence(void);
+void h5_restore(H5Voice voice);
+
+typedef struct {
+    char text[256];
+} H5Cause;
+
+/* The innermost cause of the HDF5 call that has just failed. */
+H5Cause h5_cause(void);
+
+/* Closes an identifier of any kind but a file that was written. Accepts an invalid one. */
+void h5_release(hid_t id);
+
+/* File access by this process alone, or by all of `comm` through MPI-IO; without file locks. */
+hid_t h5_access(MPI_Comm comm);
+
+/* These return false on failure. Text is written with variable length, as h5py writes it. */
+bool h5_write_attribute(hid_t object, const char *name, hid_t type, const void *value);
+bool h5_write_text(hid_t object, const char *name, const char *text);
+bool h5_read_attribute(hid_t object, const char *name, hid_t type, void *value);
+
+/* One string of fixed or variable length, for the caller to free; null if there is none. */
+char *h5_read_text(hid_t object, const char *name);
+
+typedef enum { VECTORS_FIRST, VECTORS_LAST, VECTOR_ALONE } VectorAxis;
+
+/* Selects `rows` of the given vectors in a dataspace whose other axes, flattened, are the
+ * features. With VECTOR_ALONE all axes are, and `vectors` is ignored. */
+bool h5_select(hid_t space, VectorAxis axis, Rows vectors, Rows rows);

@@ -1,0 +1,38 @@
+/* HDF5 files of which each rank reads or writes its own rows. Every function is collective.
+ *
+ * Rank 0 alone lays a new file out and reserves its space, and only then do all ranks open it. So a
+ * full disk is met where HDF5 can still recover, and no rank can miss a metadata call. */
+#pragma once
+
+#include "core/h5.h"
+#include "core/matrix.h"
+#include "core/output.h"
+
+/* Runs on rank 0: creates every object, and writes all but the distributed datasets. */
+typedef bool (*H5Layout)(hid_t file, const void *context);
+
+/* For an H5Layout: a contiguous dataset whose space is set aside at once. Negative on failure. */
+hid_t h5_create_dataset(hid_t parent, const char *name, hid_t type, int axes,
+                        const int64_t *extents);
+
+/* Lays out the temporary file of `output`, and opens it on all ranks. */
+sgnpca_status h5_create(Team *team, const Output *output, H5Layout layout, const void *context,
+                        hid_t *file);
+
+/* Closes the file, if it was opened, and ends the output as output_finish does. */
+sgnpca_status h5_finish(Team *team, const Output *output, hid_t file, sgnpca_status local);
+
+/* For reading. Close it with h5_release, on all ranks. */
+sgnpca_status h5_open(Team *team, const char *path, hid_t *file);
+
+/* A part of a dataset, and the memory that holds it with a vector a column. */
+typedef struct {
+    const char *name;
+    VectorAxis axis; /* VECTORS_FIRST or VECTOR_ALONE */
+    int64_t first_vector, first_row;
+    Matrix values;
+} H5Part;
+
+/* Of any size: they transfer it in pieces well under 2 GiB. */
+sgnpca_status h5_write_part(Team *team, hid_t file, H5Part part);
+sgnpca_status h5_read_part(Team *team, hid_t file, H5Part part);

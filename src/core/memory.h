@@ -1,0 +1,25 @@
+/* Large allocations, and whether they will fit. */
+#pragma once
+
+#include "core/team.h"
+
+/* Zeroed, page-aligned, on huge pages where the system has them, and not resident until touched.
+ * Null on failure. */
+void *memory_map(size_t bytes);
+
+/* Accepts null. */
+void memory_unmap(void *memory);
+
+/* Collective. Refuses, with the figures and then `remedy`, unless every node has room for what its
+ * ranks ask together, within the limits of their control group and address space. */
+sgnpca_status memory_check(Team *team, double bytes, const char *remedy);
+
+/* The most that this process has had resident. */
+int64_t memory_peak(void);
+
+typedef struct {
+    char text[32];
+} ByteCount;
+
+/* Such as "1.5 GiB". */
+ByteCount memory_text(double bytes);

@@ -1,0 +1,21 @@
+/* A file that is written under a temporary name and appears whole or not at all. */
+#pragma once
+
+#include "core/team.h"
+
+#include <limits.h>
+
+typedef struct {
+    char path[PATH_MAX];      /* a symbolic link is followed, not replaced */
+    char temporary[PATH_MAX]; /* the path and ".partial": a killed writer's file is reused */
+} Output;
+
+/* Collective. Rank 0 creates the empty temporary file, which shows that the path can be written. */
+sgnpca_status output_begin(Team *team, const char *path, Output *output);
+
+/* Collective, once every rank has closed the file. If `local` is SGNPCA_OK on all of them, syncs
+ * and renames it; otherwise removes it. Returns the common status. */
+sgnpca_status output_finish(Team *team, const Output *output, sgnpca_status local);
+
+/* Local. Removes the temporary file, on rank 0. */
+void output_abandon(const Team *team, const Output *output);

@@ -1,0 +1,17 @@
+/* From an array's extents to samples and features. */
+#pragma once
+
+#include "sources/source.h"
+
+/* Sets the facts' shape and samples by the --sample-axis option. An array of one axis is samples
+ * of one feature. Refuses too many axes, no features, and sizes that overflow. */
+sgnpca_status shape_from_array(Source *source, int axes, const int64_t *extents);
+
+int64_t shape_features(const Shape *shape);
+
+typedef struct {
+    char text[256];
+} ShapeText;
+
+/* Such as "18 x 30". */
+ShapeText shape_text(const Shape *shape);

@@ -1,0 +1,97 @@
+/* One input, and the table of operations that a format supplies to read it. */
+#pragma once
+
+#include "core/rows.h"
+#include "core/team.h"
+
+#include <stdbool.h>
+
+typedef enum {
+    SAMPLE_AXIS_FIRST,
+    SAMPLE_AXIS_LAST,
+    SAMPLE_AXIS_NONE /* the whole array is one sample */
+} SampleAxis;
+
+/* All zero means no option given. The comments name the flags that messages should point to. */
+typedef struct {
+    const char *dataset;       /* --dataset */
+    SampleAxis sample_axis;    /* --sample-axis first|last|none */
+    const char *missing_value; /* --missing-value: a stored value that marks a gap, or "max" */
+    bool collective;           /* --collective-io */
+    const char *raw_type;      /* --raw: such as float32 or uint16be, for files of no format */
+    const char *raw_shape;     /* --width: such as 540 or 18x30 */
+    const char *delimiter;     /* --delimiter: a character, "tab" or "space" */
+    const char *decimal;       /* --decimal point|comma */
+    const char *encoding;      /* --encoding: a name that iconv knows */
+    const char *skip_rows;     /* --skip-rows: a count, in place of the guess */
+    const char *skip_columns;  /* --skip-columns: likewise */
+} SourceOptions;
+
+typedef struct {
+    int axes; /* at least 1 */
+    int64_t extents[SGNPCA_MAX_AXES];
+} Shape;
+
+/* What a file tells of one feature axis. Each member is null or is freed with the source. */
+typedef struct {
+    char *name, *units;
+    double *coordinates;
+} AxisLabel;
+
+/* Room for the rank's rows of `count` samples, `stride` elements apart. */
+typedef struct {
+    void *data;
+    sgnpca_type type;
+    int64_t count, stride;
+} Destination;
+
+enum { SAMPLES_UNKNOWN = -1 };
+
+/* What `open` finds out. */
+typedef struct {
+    const char *format; /* a static string, such as "NetCDF-4" */
+    char dataset[256];  /* empty where a format has no names */
+    char storage[128];  /* for people: such as "int16, packed, chunks of 1 x 18 x 30, deflate" */
+    char remarks[512];  /* what the user should be told, such as rows skipped; mostly empty */
+    Shape shape;        /* of one sample */
+    int64_t samples;    /* SAMPLES_UNKNOWN for a pipe */
+    bool fits_float;    /* whether a float holds every value exactly */
+} SourceFacts;
+
+typedef struct Format Format;
+
+typedef struct {
+    const char *path;
+    const SourceOptions *options;
+    Team *team; /* failures go to team->error, without the path: the stream adds it */
+    const Format *format;
+    SourceFacts facts;
+    AxisLabel labels[SGNPCA_MAX_AXES];
+    void *state; /* the format's own */
+} Source;
+
+/* The beginning of a file, by which its format is told. */
+typedef struct {
+    const char *path;
+    const unsigned char *head;
+    size_t length; /* up to 8192 bytes */
+    int64_t file_size;
+} Probe;
+
+/* `open`, `read` and `close` are called on all ranks with the same samples, so they may
+ * communicate. They may fail on some ranks only, provided that no other rank is left waiting. */
+struct Format {
+    bool (*recognises)(const Probe *probe);
+    sgnpca_status (*open)(Source *source);
+
+    /* Reads into.count samples from `first` on, with gaps as NaN. `rows` is the even split, and may
+     * be empty. *count is preset to into.count; only a pipe that ends makes it less. */
+    sgnpca_status (*read)(Source *source, int64_t first, Rows rows, Destination into,
+                          int64_t *count);
+
+    /* Also called after a failed `open`. */
+    void (*close)(Source *source);
+};
+
+extern const Format hdf5_format, netcdf_format, npy_format, idx_format, cifar_format, csv_format,
+    raw_format, generator_format;

@@ -1,0 +1,45 @@
+# The library and the program. Each folder of src/ is one layer.
+
+add_library(sgnpca_settings INTERFACE)
+target_include_directories(sgnpca_settings INTERFACE
+  ${PROJECT_SOURCE_DIR}/include ${PROJECT_SOURCE_DIR}/src)
+target_include_directories(sgnpca_settings SYSTEM INTERFACE
+  ${HDF5_INCLUDE_DIRS} ${SGNPCA_RANDOM123_INCLUDE_DIR})
+target_compile_definitions(sgnpca_settings INTERFACE
+  _GNU_SOURCE SGNPCA_VERSION="${PROJECT_VERSION}")
+target_compile_options(sgnpca_settings INTERFACE
+  -Wall -Wextra -Wshadow -Wstrict-prototypes -Wmissing-prototypes -Wvla -fno-math-errno
+  $<$<C_COMPILER_ID:GNU>:-Wno-format-truncation> $<$<BOOL:${SGNPCA_WERROR}>:-Werror>)
+target_link_libraries(sgnpca_settings INTERFACE
+  MPI::MPI_C ${HDF5_HL_LIBRARIES} ${HDF5_LIBRARIES} sgnpca_scalapack sgnpca_blas sgnpca_lapacke m)
+if(SGNPCA_SANITIZE)
+  set(sanitizers -fsanitize=address,undefined -fno-sanitize-recover=all)
+  target_compile_options(sgnpca_settings INTERFACE ${sanitizers} -fno-omit-frame-pointer)
+  target_link_options(sgnpca_settings INTERFACE ${sanitizers})
+endif()
+
+function(sgnpca_layer name)
+  list(TRANSFORM ARGN REPLACE "(.+)" "${PROJECT_SOURCE_DIR}/src/\\1/*.c" OUTPUT_VARIABLE patterns)
+  file(GLOB_RECURSE files CONFIGURE_DEPENDS ${patterns})
+  add_library(${name} OBJECT ${files})
+  target_link_libraries(${name} PRIVATE sgnpca_settings)
+endfunction()
+
+sgnpca_layer(sgnpca_objects core kernels methods solver)
+sgnpca_layer(sgnpca_sources sources)
+sgnpca_layer(sgnpca_cli cli)
+target_link_libraries(sgnpca_sources PRIVATE sgnpca_pnetcdf ZLIB::ZLIB)
+
+add_library(sgnpca SHARED $<TARGET_OBJECTS:sgnpca_objects>)
+add_library(sgnpca::sgnpca ALIAS sgnpca)
+target_include_directories(sgnpca INTERFACE $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>)
+target_link_libraries(sgnpca PUBLIC MPI::MPI_C PRIVATE $<BUILD_INTERFACE:sgnpca_settings>)
+set_target_properties(sgnpca PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION 1)
+
+# Everything but the command line, with the inner names visible: for the program and the C tests.
+add_library(sgnpca_inner STATIC $<TARGET_OBJECTS:sgnpca_objects> $<TARGET_OBJECTS:sgnpca_sources>)
+target_link_libraries(sgnpca_inner PUBLIC sgnpca_settings sgnpca_pnetcdf ZLIB::ZLIB)
+
+add_executable(sgnpca_program $<TARGET_OBJECTS:sgnpca_cli>)
+target_link_libraries(sgnpca_program PRIVATE sgnpca_inner)
+set_target_properties(sgnpca_program PROPERTIES OUTPUT_NAME sgnpca)
