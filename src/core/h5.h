@@ -26,7 +26,7 @@ H5Cause h5_cause(void);
 /* Closes an identifier of any kind but a file that was written. Accepts an invalid one. */
 void h5_release(hid_t id);
 
-/* File access by this process alone, or by all of `comm` through MPI-IO; without file locks. */
+/* File access without locks: by all of `comm` through MPI-IO, or with MPI_COMM_NULL alone. */
 hid_t h5_access(MPI_Comm comm);
 
 /* These return false on failure. Text is written with variable length, as h5py writes it. */

@@ -1,0 +1,95 @@
+#include "core/output.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <libgen.h>
+#include <stdbool.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+static sgnpca_status cannot_write(Error *error, const char *path, const char *cause)
+{
+    return FAIL(error, SGNPCA_ERROR_IO, "%s: cannot be written: %s", path, cause);
+}
+
+static sgnpca_status create_temporary(const char *path, Output *output, Error *error)
+{
+    struct stat old;
+    if (!*path) {
+        return FAIL(error, SGNPCA_ERROR_ARGUMENT, "the output's name is empty");
+    }
+    if (stat(path, &old) == 0 && !S_ISREG(old.st_mode)) {
+        return cannot_write(error, path, "it is a folder or a device; name a regular file");
+    }
+    if (access(path, W_OK) != 0 && errno != ENOENT) {
+        return cannot_write(error, path, strerror(errno));
+    }
+    if (!realpath(path, output->path)) {
+        snprintf(output->path, PATH_MAX, "%s", path);
+    }
+    if (snprintf(output->temporary, PATH_MAX, "%s.partial", output->path) >= PATH_MAX) {
+        return cannot_write(error, path, strerror(ENAMETOOLONG));
+    }
+    unlink(output->temporary);
+    const int file = open(output->temporary, O_WRONLY | O_CREAT | O_EXCL, 0666);
+    if (file < 0) {
+        return cannot_write(error, path,
+                            errno == ENOENT ? "its folder does not exist" : strerror(errno));
+    }
+    close(file);
+    return SGNPCA_OK;
+}
+
+sgnpca_status output_begin(Team *team, const char *path, Output *output)
+{
+    *output = (Output){0};
+    TRY(team_agree(team,
+                   team->rank == 0 ? create_temporary(path, output, team->error) : SGNPCA_OK));
+    return team_broadcast(team, output, sizeof *output);
+}
+
+/* A file system that has no sync at all is not a failure. */
+static bool sync_path(const char *path)
+{
+    const int file = open(path, O_RDONLY);
+    if (file < 0) {
+        return false;
+    }
+    const int cause = fsync(file) == 0 ? 0 : errno;
+    close(file);
+    errno = cause;
+    return cause == 0 || cause == EINVAL || cause == ENOTSUP;
+}
+
+static sgnpca_status publish(const Output *output, Error *error)
+{
+    if (!sync_path(output->temporary) || rename(output->temporary, output->path) != 0) {
+        return cannot_write(error, output->path, strerror(errno));
+    }
+    char folder[PATH_MAX];
+    memcpy(folder, output->path, PATH_MAX);
+    sync_path(dirname(folder));
+    return SGNPCA_OK;
+}
+
+sgnpca_status output_finish(Team *team, const Output *output, sgnpca_status local)
+{
+    sgnpca_status status = team_agree(team, local);
+    if (status == SGNPCA_OK) {
+        status = team_agree(team, team->rank == 0 ? publish(output, team->error) : SGNPCA_OK);
+    }
+    if (status != SGNPCA_OK) {
+        output_abandon(team, output);
+    }
+    return status;
+}
+
+void output_abandon(const Team *team, const Output *output)
+{
+    if (team->rank == 0) {
+        unlink(output->temporary);
+    }
+}
