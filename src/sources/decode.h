@@ -35,6 +35,12 @@ sgnpca_status encoding_finish(Encoding *encoding, Source *source);
 /* Such as "uint16". */
 const char *element_name(Element element);
 
+/* The reverse, with an optional ending "le" or "be". False if there is no such type. */
+bool element_from_name(const char *name, Element *element);
+
+/* Whether `decode` knows this kind in this size. */
+bool element_exists(Element element);
+
 /* Whether the stored bytes are already the values wanted. */
 bool encoding_is_native(const Encoding *encoding, sgnpca_type type);
 

@@ -7,7 +7,11 @@
 typedef struct {
     Encoding encoding;
     int64_t offset, sample_step, feature_step;
+    bool reversed_axes; /* f counts with the first feature axis fastest, as Fortran does */
 } FlatLayout;
+
+/* Of a whole array in C or Fortran order, once shape_from_array has divided it into samples. */
+FlatLayout flat_array_layout(const Source *source, Encoding encoding, int64_t offset, bool fortran);
 
 typedef struct Flat Flat;
 
@@ -17,3 +21,11 @@ sgnpca_status flat_read(Flat *flat, int64_t first, Rows rows, Destination into);
 
 /* Accepts null. */
 void flat_close(Flat *flat);
+
+/* The `read` and `close` of a format whose state is just a Flat. */
+sgnpca_status flat_source_read(Source *source, int64_t first, Rows rows, Destination into,
+                               int64_t *count);
+void flat_source_close(Source *source);
+
+/* That format's last step in `open`: encoding_finish, facts.storage if it is empty, flat_open. */
+sgnpca_status flat_source_open(Source *source, FlatLayout layout);

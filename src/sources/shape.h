@@ -9,6 +9,13 @@ sgnpca_status shape_from_array(Source *source, int axes, const int64_t *extents)
 
 int64_t shape_features(const Shape *shape);
 
+/* The number of axes that are longer than 1. */
+int shape_long_axes(const Shape *shape);
+
+/* Whether samples of the two shapes can be of one stream: their grids are the same, or they have
+ * as many features and one has no grid. */
+bool shapes_agree(const Shape *a, const Shape *b);
+
 typedef struct {
     char text[256];
 } ShapeText;

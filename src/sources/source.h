@@ -45,6 +45,16 @@ typedef struct {
     int64_t count, stride;
 } Destination;
 
+/* The part of `into` that begins at a given sample and local row. */
+static inline Destination destination_at(Destination into, int64_t sample, int64_t row)
+{
+    if (into.data != NULL) {
+        into.data = (char *)into.data + (sample * into.stride + row) * type_size(into.type);
+    }
+    into.count -= sample;
+    return into;
+}
+
 enum { SAMPLES_UNKNOWN = -1 };
 
 /* What `open` finds out. */
@@ -67,7 +77,9 @@ typedef struct {
     const Format *format;
     SourceFacts facts;
     AxisLabel labels[SGNPCA_MAX_AXES];
-    void *state; /* the format's own */
+    void *state;     /* the format's own */
+    double deadline; /* by clock_seconds: when a read stops waiting for a pipe */
+    bool stalled;    /* whether the latest read did stop waiting */
 } Source;
 
 /* The beginning of a file, by which its format is told. */
@@ -76,6 +88,7 @@ typedef struct {
     const unsigned char *head;
     size_t length; /* up to 8192 bytes */
     int64_t file_size;
+    bool raw_expected; /* --raw was given, so a mere likeness to a format is not enough */
 } Probe;
 
 /* `open`, `read` and `close` are called on all ranks with the same samples, so they may
@@ -85,7 +98,7 @@ struct Format {
     sgnpca_status (*open)(Source *source);
 
     /* Reads into.count samples from `first` on, with gaps as NaN. `rows` is the even split, and may
-     * be empty. *count is preset to into.count; only a pipe that ends makes it less. */
+     * be empty. *count is preset to into.count; only a pipe makes it less. */
     sgnpca_status (*read)(Source *source, int64_t first, Rows rows, Destination into,
                           int64_t *count);
 
@@ -94,4 +107,4 @@ struct Format {
 };
 
 extern const Format hdf5_format, netcdf_format, npy_format, idx_format, cifar_format, csv_format,
-    raw_format, generator_format;
+    raw_format, pipe_format, generator_format;

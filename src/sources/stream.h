@@ -31,6 +31,11 @@ const SourceFacts *stream_input_facts(const Stream *stream, int input);
  * again. *count is less than into.count only at the end of the stream. */
 sgnpca_status stream_read(Stream *stream, Destination into, int64_t *count);
 
+/* From now on a read waits at most this long for a pipe, and may so return fewer samples, or none,
+ * before the end. stream_ended, the same on every rank, tells the two apart. */
+void stream_set_patience(Stream *stream, double seconds);
+bool stream_ended(const Stream *stream);
+
 /* Collective, and agreed. A pipe goes forward only, by discarding samples. */
 sgnpca_status stream_seek(Stream *stream, int64_t sample);
 

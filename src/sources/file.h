@@ -1,0 +1,32 @@
+/* A file that is read at given offsets. Every function is local. */
+#pragma once
+
+#include "core/error.h"
+
+#include <stddef.h>
+
+typedef struct {
+    int descriptor; /* negative unless open */
+    int64_t size;
+    Error *error;
+} File;
+
+sgnpca_status file_open(const char *path, Error *error, File *file);
+
+/* Also after a failed file_open. */
+void file_close(File *file);
+
+/* All the bytes, or a failure. */
+sgnpca_status file_read(const File *file, int64_t offset, int64_t bytes, void *into);
+
+/* Up to `bytes` from the start of a file that is opened just for this. */
+sgnpca_status file_read_head(const char *path, Error *error, size_t bytes, void *into,
+                             size_t *length, int64_t *file_size);
+
+/* Refuses a file that is shorter than its header says. */
+sgnpca_status file_require(const File *file, int64_t bytes);
+
+static inline sgnpca_status out_of_memory(Error *error)
+{
+    return FAIL(error, SGNPCA_ERROR_MEMORY, "there is not enough memory to read it");
+}

@@ -1,0 +1,214 @@
+/* Reads inputs through the stream, for dump.py: tool_dump FOLDER [--NAME=VALUE]... INPUT...
+ *
+ * Each rank writes its rows, as doubles, to FOLDER/RANK. Rank 0 prints the facts as JSON. */
+#include "core/h5.h"
+#include "sources/stream.h"
+
+#include <inttypes.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+enum { PADDING = 3 }; /* between samples, unless --packed */
+
+typedef struct {
+    const char *folder;
+    const char *const *inputs;
+    int count;
+    SourceOptions source;
+    const char *read_size, *seek, *limit, *passes, *type, *packed, *patience, *locate, *before_read;
+} Request;
+
+static Request parse(int argc, char **argv)
+{
+    Request request = {.folder = argv[1], .read_size = "7", .seek = "0", .passes = "1"};
+    SourceOptions *source = &request.source;
+    const char *axis = "first", *collective = NULL;
+    const struct {
+        const char *name, **value;
+    } options[] = {{"--dataset=", &source->dataset},
+                   {"--sample_axis=", &axis},
+                   {"--missing_value=", &source->missing_value},
+                   {"--collective=", &collective},
+                   {"--raw_type=", &source->raw_type},
+                   {"--raw_shape=", &source->raw_shape},
+                   {"--delimiter=", &source->delimiter},
+                   {"--decimal=", &source->decimal},
+                   {"--encoding=", &source->encoding},
+                   {"--skip_rows=", &source->skip_rows},
+                   {"--skip_columns=", &source->skip_columns},
+                   {"--read_size=", &request.read_size},
+                   {"--seek=", &request.seek},
+                   {"--limit=", &request.limit},
+                   {"--passes=", &request.passes},
+                   {"--type=", &request.type},
+                   {"--packed=", &request.packed},
+                   {"--patience=", &request.patience},
+                   {"--locate=", &request.locate},
+                   {"--before_read=", &request.before_read}};
+    int next = 2;
+    for (size_t i = 0; i < sizeof options / sizeof *options && next < argc;) {
+        const size_t length = strlen(options[i].name);
+        if (strncmp(argv[next], options[i].name, length) == 0) {
+            *options[i].value = argv[next++] + length;
+            i = 0;
+        } else {
+            i++;
+        }
+    }
+    source->sample_axis = *axis == 'f'   ? SAMPLE_AXIS_FIRST
+                          : *axis == 'l' ? SAMPLE_AXIS_LAST
+                                         : SAMPLE_AXIS_NONE;
+    source->collective = collective != NULL;
+    request.inputs = (const char *const *)argv + next;
+    request.count = argc - next;
+    return request;
+}
+
+static int64_t integer(const char *text) { return text ? strtoll(text, NULL, 10) : INT64_MAX; }
+
+static void print_text(const char *key, const char *text)
+{
+    printf(text == NULL ? "\"%s\": null, " : "\"%s\": \"", key);
+    if (text != NULL) {
+        for (const unsigned char *c = (const unsigned char *)text; *c != '\0'; c++) {
+            printf(*c < ' ' || *c == '"' || *c == '\\' ? "\\u%04x" : "%c", *c);
+        }
+        printf("\", ");
+    }
+}
+
+static void print_size(const Shape *shape, int64_t samples)
+{
+    printf("\"samples\": %" PRId64 ", \"shape\": [", samples);
+    for (int axis = 0; axis < shape->axes; axis++) {
+        printf("%s%" PRId64, axis > 0 ? ", " : "", shape->extents[axis]);
+    }
+    printf("]");
+}
+
+static void print_label(const AxisLabel *label, int64_t extent)
+{
+    print_text("name", label->name);
+    print_text("units", label->units);
+    printf("\"coordinates\": %s", label->coordinates == NULL ? "null" : "[");
+    for (int64_t i = 0; label->coordinates != NULL && i < extent; i++) {
+        printf("\"%.17g\"%s", label->coordinates[i], i + 1 < extent ? ", " : "]");
+    }
+}
+
+typedef struct {
+    int64_t samples, stalls;
+} Tally;
+
+static void print_facts(const Request *request, const Stream *stream, Tally tally)
+{
+    const StreamFacts *facts = stream_facts(stream);
+    printf("{\"read\": %" PRId64 ", \"stalls\": %" PRId64 ", ", tally.samples, tally.stalls);
+    if (request->locate != NULL) {
+        int64_t index = 0;
+        const int input = stream_locate(stream, integer(request->locate), &index);
+        printf("\"located\": [%d, %" PRId64 "], ", input, index);
+    }
+    print_text("type", facts->type == SGNPCA_FLOAT ? "float" : "double");
+    print_size(&facts->shape, facts->samples);
+    printf(", \"labels\": [");
+    for (int axis = 0; axis < facts->shape.axes; axis++) {
+        printf(axis > 0 ? "}, {" : "{");
+        print_label(&facts->labels[axis], facts->shape.extents[axis]);
+    }
+    printf("}], \"inputs\": [");
+    for (int i = 0; i < request->count; i++) {
+        const SourceFacts *input = stream_input_facts(stream, i);
+        printf(i > 0 ? "}, {" : "{");
+        print_text("format", input->format);
+        print_text("dataset", input->dataset);
+        print_text("storage", input->storage);
+        print_text("remarks", input->remarks);
+        print_size(&input->shape, input->samples);
+    }
+    printf("}]}\n");
+}
+
+static void write_rows(FILE *file, Destination from, int64_t samples, int64_t rows)
+{
+    for (int64_t s = 0; s < samples; s++) {
+        for (int64_t i = s * from.stride; i < s * from.stride + rows; i++) {
+            const double value =
+                from.type == SGNPCA_FLOAT ? ((float *)from.data)[i] : ((double *)from.data)[i];
+            fwrite_unlocked(&value, sizeof value, 1, file);
+        }
+    }
+}
+
+static sgnpca_status copy_pass(const Request *request, Team *team, Stream *stream, Destination into,
+                               FILE *file, Tally *tally)
+{
+    TRY(stream_seek(stream, integer(request->seek)));
+    for (int64_t left = integer(request->limit); left > 0 && !stream_ended(stream);) {
+        int64_t count = 0;
+        into.count = smaller(into.count, left);
+        TRY(team_agree(team, stream_read(stream, into, &count)));
+        write_rows(file, into, count, stream_facts(stream)->rows.count);
+        tally->samples += count;
+        tally->stalls += count < into.count && !stream_ended(stream);
+        left -= count;
+    }
+    return SGNPCA_OK;
+}
+
+static sgnpca_status copy(const Request *request, Team *team, Stream *stream)
+{
+    const StreamFacts *facts = stream_facts(stream);
+    Destination into = {NULL, facts->type, integer(request->read_size),
+                        facts->rows.count + (request->packed != NULL ? 0 : PADDING)};
+    if (request->type != NULL) {
+        into.type = *request->type == 'f' ? SGNPCA_FLOAT : SGNPCA_DOUBLE;
+    }
+    if (request->patience != NULL) {
+        stream_set_patience(stream, strtod(request->patience, NULL));
+    }
+    char path[4096];
+    snprintf(path, sizeof path, "%s/%d", request->folder, team->rank);
+    FILE *file = fopen(path, "w");
+    into.data = malloc((size_t)larger(1, into.count * into.stride) * type_size(into.type));
+    if (file == NULL ||
+        (request->before_read != NULL && team->rank == 0 && system(request->before_read) != 0)) {
+        abort();
+    }
+    Tally tally = {0};
+    sgnpca_status status = team_agree(team, SGNPCA_OK);
+    for (int64_t pass = 0; pass < integer(request->passes) && status == SGNPCA_OK; pass++) {
+        status = copy_pass(request, team, stream, into, file, &tally);
+    }
+    if (status == SGNPCA_OK && team->rank == 0) {
+        print_facts(request, stream, tally);
+    }
+    free(into.data);
+    fclose(file);
+    return status;
+}
+
+int main(int argc, char **argv)
+{
+    MPI_Init(&argc, &argv);
+    h5_silence();
+    const Request request = parse(argc, argv);
+    Error error = {0};
+    Team team;
+    Stream *stream = NULL;
+    sgnpca_status status = team_create(MPI_COMM_WORLD, &error, &team);
+    if (status == SGNPCA_OK) {
+        status = stream_open(&team, request.inputs, request.count, &request.source, &stream);
+    }
+    if (status == SGNPCA_OK) {
+        status = copy(&request, &team, stream);
+    }
+    if (status != SGNPCA_OK && team.rank == 0) {
+        fprintf(stderr, "sgnpca: %s\n", error.message);
+    }
+    stream_close(stream);
+    team_destroy(&team);
+    MPI_Finalize();
+    return status == SGNPCA_OK ? 0 : status == SGNPCA_ERROR_ARGUMENT ? 2 : 1;
+}
