@@ -1,0 +1,51 @@
+/* The kernel for any processor, and the reference for the others: BLAS on each tile. */
+#include "kernels/engine.h"
+
+#include <cblas.h>
+
+static bool runs_anywhere(void) { return true; }
+
+/* Adds the Gram matrix of `count` columns of Z, from `first` on, to its place in H. */
+static void add_triangle(Matrix Z, int64_t first, int64_t count, Matrix H)
+{
+    if (count > 0) {
+        cblas_dsyrk(CblasColMajor, CblasUpper, CblasTrans, (int)count, (int)Z.rows, 1,
+                    entry(Z, 0, first), (int)Z.stride, 1, entry(H, first, first), (int)H.stride);
+    }
+}
+
+static void gram(Sweep *sweep, Matrix Z, unsigned parts, Matrix H)
+{
+    const int64_t q = sweep->block->X.columns, b = Z.columns - q;
+    if (parts & GRAM_XX) {
+        add_triangle(Z, 0, q, H);
+    }
+    if (q > 0 && b > 0) {
+        multiply_tn(1, matrix_columns(Z, 0, q), matrix_columns(Z, q, b), 1,
+                    matrix_corner(matrix_columns(H, q, b), q, b));
+    }
+    if (parts & GRAM_AA) {
+        add_triangle(Z, q, b, H);
+        return;
+    }
+    for (int64_t j = q; j < Z.columns; j++) {
+        *entry(H, j, j) += cblas_ddot((int)Z.rows, entry(Z, 0, j), 1, entry(Z, 0, j), 1);
+    }
+}
+
+/* The stride of `out` need not fit BLAS's int, so the product goes by way of a small buffer. */
+static void update(Sweep *sweep, Matrix Z, Matrix C, Matrix out)
+{
+    (void)sweep;
+    enum { WIDTH = 32 };
+    double buffer[TILE_ROWS_LIMIT * WIDTH];
+    for (int64_t j = 0; j < out.columns; j += WIDTH) {
+        const int64_t width = out.columns - j < WIDTH ? out.columns - j : WIDTH;
+        const Matrix product = matrix_view(buffer, Z.rows, width);
+        multiply(1, Z, matrix_columns(C, j, width), 0, product);
+        matrix_copy(product, matrix_columns(out, j, width));
+    }
+}
+
+const Engine portable_engine = {"portable", runs_anywhere, TILE_ROWS_LIMIT,
+                                pack_plain, gram,          update};
