@@ -41,6 +41,7 @@ set_target_properties(sgnpca PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION 1)
 add_library(sgnpca_inner STATIC $<TARGET_OBJECTS:sgnpca_objects> $<TARGET_OBJECTS:sgnpca_sources>)
 target_link_libraries(sgnpca_inner PUBLIC sgnpca_settings sgnpca_pnetcdf ZLIB::ZLIB)
 
-add_executable(sgnpca_program $<TARGET_OBJECTS:sgnpca_cli>)
+add_executable(sgnpca_program $<TARGET_OBJECTS:sgnpca_cli> ${PROJECT_SOURCE_DIR}/include/sgnpca.h)
+set_target_properties(sgnpca_program PROPERTIES LINKER_LANGUAGE C)
 target_link_libraries(sgnpca_program PRIVATE sgnpca_inner)
 set_target_properties(sgnpca_program PROPERTIES OUTPUT_NAME sgnpca)
