@@ -101,7 +101,7 @@ sgnpca_status svd_check_size(Team *team, int64_t n, int64_t m)
     return SGNPCA_OK;
 }
 
-static bool is_tall(Cyclic C) { return C.global.rows > C.global.columns; }
+static bool is_tall(Cyclic C) { return C.rows > C.columns; }
 
 static sgnpca_status allocate(Svd *svd, int64_t stack_rows, Matrix A, Matrix U)
 {
@@ -160,14 +160,14 @@ static sgnpca_status make_stack(Svd *svd, Matrix A)
 static Cyclic make_square(Svd *svd)
 {
     const Cyclic stack = svd->stack;
-    const int rows = stack.global.rows, columns = stack.global.columns;
+    const int rows = stack.rows, columns = stack.columns;
     if (rows == columns) {
         return stack;
     }
     const bool tall = is_tall(stack);
     const int work_values = (int)svd->work.rows;
     int info = 0;
-    (tall ? pdgeqrf_ : pdgelqf_)(&rows, &columns, stack.local.data, &one, &one, &stack.global,
+    (tall ? pdgeqrf_ : pdgelqf_)(&rows, &columns, stack.local.data, &one, &one, &stack.descriptor,
                                  entry(svd->scalars, 0, TAU_STACK), svd->work.data, &work_values,
                                  &info);
     const Cyclic square = tall ? svd->triangle : stack;
@@ -190,7 +190,7 @@ static sgnpca_status make_band(Svd *svd, Cyclic square)
 {
     const int work_values = (int)svd->work.rows;
     int info = 0;
-    pdgebrd_(&svd->order, &svd->order, square.local.data, &one, &one, &square.global,
+    pdgebrd_(&svd->order, &svd->order, square.local.data, &one, &one, &square.descriptor,
              entry(svd->scalars, 0, DIAGONAL), entry(svd->scalars, 0, SUPERDIAGONAL),
              entry(svd->scalars, 0, TAU_LEFT), entry(svd->scalars, 0, TAU_RIGHT), svd->work.data,
              &work_values, &info);
@@ -210,9 +210,9 @@ static void reflect(Svd *svd, Cyclic factored, int tau_column)
     const Cyclic C = svd->vectors;
     const int work_values = (int)svd->work.rows;
     int info = 0;
-    pdormqr_("L", "N", &factored.global.rows, &C.global.columns, &svd->order, factored.local.data,
-             &one, &one, &factored.global, entry(svd->scalars, 0, tau_column), C.local.data, &one,
-             &one, &C.global, svd->work.data, &work_values, &info, 1, 1);
+    pdormqr_("L", "N", &factored.rows, &C.columns, &svd->order, factored.local.data, &one, &one,
+             &factored.descriptor, entry(svd->scalars, 0, tau_column), C.local.data, &one, &one,
+             &C.descriptor, svd->work.data, &work_values, &info, 1, 1);
 }
 
 static sgnpca_status carry_back(Svd *svd, Cyclic square, Matrix A, Matrix U)

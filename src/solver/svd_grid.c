@@ -6,6 +6,9 @@
 #include <stdlib.h>
 
 enum {
+    /* PBLAS tells a row from a column by comparing a vector's step with the matrix's height, and
+     * gets wrong results if both are 1. Blocks, being the height of some workspaces, count too. */
+    LEAST_HEIGHT = 2,
     LARGEST_BLOCK = 32,
     PARCEL_VALUES = 1 << 17 /* what a rank sends or receives at a time, or else one column */
 };
@@ -42,7 +45,7 @@ Grid grid_choose(int rank, int ranks, int64_t rows, int64_t columns)
     }
     const int across = ranks / down;
     /* The workspace is a block thick, and should stay well below the matrix. */
-    const int block = (int)smaller(larger(smaller(rows, columns) / 8, 1), LARGEST_BLOCK);
+    const int block = (int)smaller(larger(smaller(rows, columns) / 8, LEAST_HEIGHT), LARGEST_BLOCK);
     return (Grid){.down = {down, rank / across, block}, .across = {across, rank % across, block}};
 }
 
@@ -62,7 +65,10 @@ void grid_close(const Grid *grid)
 }
 
 /* An odd number of cache lines, so that a row's entries do not compete for one cache set. */
-static int64_t padded(int64_t rows) { return rows < 64 ? larger(rows, 1) : ((rows + 7) & ~7) | 8; }
+static int64_t padded(int64_t rows)
+{
+    return rows < 64 ? larger(rows, LEAST_HEIGHT) : ((rows + 7) & ~7) | 8;
+}
 
 double cyclic_size(const Grid *grid, int64_t rows, int64_t columns)
 {
@@ -75,14 +81,16 @@ Cyclic cyclic_allocate(const Grid *grid, int64_t rows, int64_t columns)
     const int64_t local_rows = axis_count(grid->down, rows);
     double *data = matrix_allocate((int64_t)cyclic_size(grid, rows, columns), 1).data;
     return (Cyclic){
+        .rows = (int)rows,
+        .columns = (int)columns,
         .local = {data, local_rows, axis_count(grid->across, columns), padded(local_rows)},
-        .global = {.type = 1,
-                   .context = grid->context,
-                   .rows = (int)rows,
-                   .columns = (int)columns,
-                   .row_block = grid->down.block,
-                   .column_block = grid->across.block,
-                   .stride = (int)padded(local_rows)}};
+        .descriptor = {.type = 1,
+                       .context = grid->context,
+                       .rows = (int)larger(rows, LEAST_HEIGHT),
+                       .columns = (int)columns,
+                       .row_block = grid->down.block,
+                       .column_block = grid->across.block,
+                       .stride = (int)padded(local_rows)}};
 }
 
 /* One end of an all-to-all exchange. Its values lie row by row, in the order of the peers. */
@@ -194,7 +202,7 @@ static sgnpca_status exchange_all(const Exchange *exchange, Matrix part, Cyclic 
     const Grid *grid = exchange->grid;
     exchange->starts[team->rank + 1] = part.rows;
     TRY(team_reduce(team, exchange->starts, team->size + 1, MPI_INT64_T, MPI_SUM));
-    int64_t tallest = larger(axis_count(axis_of(grid->down, 0), C.global.rows), 1);
+    int64_t tallest = larger(axis_count(axis_of(grid->down, 0), C.rows), 1);
     for (int rank = 1; rank <= team->size; rank++) {
         tallest = larger(tallest, exchange->starts[rank]);
         exchange->starts[rank] += exchange->starts[rank - 1];
@@ -204,7 +212,7 @@ static sgnpca_status exchange_all(const Exchange *exchange, Matrix part, Cyclic 
         matrix_rows(C.local, 0, axis_count(grid->down, exchange->starts[team->size]));
     for (int process = 0; process < grid->across.processes; process++) {
         const Axis across = axis_of(grid->across, process);
-        const int64_t count = axis_count(across, C.global.columns);
+        const int64_t count = axis_count(across, C.columns);
         for (int64_t first = 0; first < count; first += width) {
             const Rows columns = {first, smaller(width, count - first)};
             TRY(exchange_columns(exchange, part, top, across, columns));

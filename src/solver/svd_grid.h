@@ -30,8 +30,9 @@ void grid_open(Grid *grid, const Team *team);
 void grid_close(const Grid *grid);
 
 typedef struct {
+    int rows, columns;
     Matrix local;
-    Descriptor global;
+    Descriptor descriptor;
 } Cyclic;
 
 /* The number of values in this rank's part of a matrix. */
