@@ -120,10 +120,10 @@ sgnpca_status format_identify(Team *team, const char *input, const SourceOptions
     TRY(team_agree(team,
                    team->rank == 0 ? identify(input, options, team->error, &finding) : SGNPCA_OK));
     TRY(team_broadcast(team, &finding, sizeof finding));
-    if (finding.place >= FORMAT_COUNT) {
+    if (finding.place == PIPE) {
         return FAIL(team->error, SGNPCA_ERROR_FORMAT, "is not a file");
     }
-    *format = formats[finding.place];
+    *format = finding.place == GENERATOR ? &generator_format : formats[finding.place];
     *stamp = finding.stamp;
     return SGNPCA_OK;
 }
