@@ -1,0 +1,304 @@
+#include "sources/array/tiles.h"
+
+#include "core/memory.h"
+
+#include <stdlib.h>
+
+enum {
+    TILE_BYTES = 512 << 10,
+    COSTLY_TILE_BYTES = 32 << 20,
+    TRANSFER_BYTES = 1 << 30,
+    SHORTEST_RUN = 32,
+    STRIDED_RUN = 128 /* values whose cache lines stay loaded from one sample to the next */
+};
+
+/* One call's work. The values wanted are the union of a few boxes. */
+typedef struct {
+    Source *source;
+    const Array *array;
+    int64_t first;
+    Rows rows;
+    Destination into;
+    Box boxes[2 * ARRAY_MAX_AXES];
+    int box_count;
+    int64_t tile[ARRAY_MAX_AXES];
+} Job;
+
+sgnpca_status scratch_reserve(Scratch *scratch, int64_t bytes, Error *error)
+{
+    if (bytes > scratch->bytes || !scratch->data) {
+        free(scratch->data);
+        *scratch = (Scratch){malloc((size_t)larger(bytes, 1)), bytes};
+    }
+    return scratch->data ? SGNPCA_OK
+                         : FAIL(error, SGNPCA_ERROR_MEMORY,
+                                "cannot allocate %s to read its chunks; give each rank more "
+                                "memory, or rewrite the file with smaller chunks",
+                                memory_text((double)bytes).text);
+}
+
+/* The longest range of features from `at` on that is a box. */
+static int64_t box_length(const Array *array, int64_t at, int64_t end)
+{
+    int64_t length = 1;
+    for (int i = 0; i < array->axes; i++) {
+        const int64_t stride = array->strides[i], extent = array->extents[i];
+        if (stride > 0 && at % stride == 0) {
+            const int64_t slices = smaller(extent - at / stride % extent, (end - at) / stride);
+            length = larger(length, slices * stride);
+        }
+    }
+    return length;
+}
+
+static void cut_into_boxes(Job *job)
+{
+    const Array *array = job->array;
+    const int64_t end = job->into.count > 0 ? job->rows.first + job->rows.count : 0;
+    for (int64_t at = job->rows.first; at < end;) {
+        const int64_t length = box_length(array, at, end);
+        Box *box = &job->boxes[job->box_count++];
+        for (int i = 0; i < array->axes; i++) {
+            const int64_t stride = array->strides[i], extent = array->extents[i];
+            box->start[i] = stride > 0 ? at / stride % extent : job->first;
+            box->count[i] =
+                stride > 0 ? larger(smaller(length / stride, extent), 1) : job->into.count;
+        }
+        at += length;
+    }
+}
+
+static int64_t box_bytes(const Array *array, const int64_t *counts)
+{
+    int64_t bytes = array->encoding.element.size;
+    for (int i = 0; i < array->axes; i++) {
+        bytes *= counts[i];
+    }
+    return bytes;
+}
+
+static bool box_intersect(int axes, const Box *a, const Box *b, Box *common)
+{
+    for (int i = 0; i < axes; i++) {
+        common->start[i] = larger(a->start[i], b->start[i]);
+        common->count[i] =
+            smaller(a->start[i] + a->count[i], b->start[i] + b->count[i]) - common->start[i];
+        if (common->count[i] <= 0) {
+            return false;
+        }
+    }
+    return true;
+}
+
+static void box_include(int axes, Box *hull, const Box *box)
+{
+    for (int i = 0; i < axes; i++) {
+        const int64_t end = larger(hull->start[i] + hull->count[i], box->start[i] + box->count[i]);
+        hull->start[i] = smaller(hull->start[i], box->start[i]);
+        hull->count[i] = end - hull->start[i];
+    }
+}
+
+/* The feature axis, longer than 1, along which features lie `stride` apart; or -1. */
+static int axis_of_stride(const Array *array, int64_t stride)
+{
+    for (int i = 0; i < array->axes; i++) {
+        if (array->strides[i] == stride && array->extents[i] > 1) {
+            return i;
+        }
+    }
+    return -1;
+}
+
+/* Starts from one chunk, or from one value if chunks can be read in part and are large, and grows
+ * along the file's fastest axes. */
+static void choose_tile(Job *job)
+{
+    const Array *array = job->array;
+    const int64_t target =
+        array->collective || array->costly_calls ? COSTLY_TILE_BYTES : TILE_BYTES;
+    const bool whole_chunks = array->compressed || box_bytes(array, array->chunk) <= target;
+    Box hull = job->boxes[0];
+    for (int k = 1; k < job->box_count; k++) {
+        box_include(array->axes, &hull, &job->boxes[k]);
+    }
+    int64_t *tile = job->tile;
+    for (int i = 0; i < array->axes; i++) {
+        tile[i] = whole_chunks ? array->chunk[i] : 1;
+    }
+    const int along = axis_of_stride(array, 1);
+    if (array->reversed && along >= 0 && !array->compressed) {
+        tile[along] *= larger(SHORTEST_RUN / tile[along], 1);
+    }
+    int64_t used[ARRAY_MAX_AXES] = {0};
+    for (int i = 0; i < array->axes; i++) {
+        used[i] = smaller(tile[i], hull.count[i]);
+    }
+    for (int i = array->axes - 1; i >= 0; i--) {
+        const int64_t room = target / (box_bytes(array, used) / used[i]);
+        tile[i] = room >= hull.count[i] ? array->extents[i] : tile[i] * larger(room / tile[i], 1);
+        used[i] = smaller(tile[i], hull.count[i]);
+    }
+    for (int i = 0; i < array->axes; i++) {
+        while (box_bytes(array, used) > TRANSFER_BYTES && used[i] > 1) {
+            tile[i] = used[i] = (used[i] + 1) / 2;
+        }
+    }
+}
+
+/* Steps `at` through a box in C order, `steps` at a time and aligned to them. False at the end. */
+static bool advance(int axes, const Box *box, const int64_t *steps, int64_t *at)
+{
+    for (int i = axes - 1; i >= 0; i--) {
+        at[i] += steps[i] - at[i] % steps[i];
+        if (at[i] < box->start[i] + box->count[i]) {
+            return true;
+        }
+        at[i] = box->start[i];
+    }
+    return false;
+}
+
+/* Consecutive features at even distances in a tile, for each of its samples. */
+typedef struct {
+    Rows features, samples;
+    int64_t feature_step, sample_step; /* bytes */
+} Run;
+
+static void decode_run(const Job *job, Run run, const char *stored)
+{
+    const Destination into = job->into;
+    const Encoding *encoding = &job->array->encoding;
+    const int64_t begin = larger(run.features.first, job->rows.first);
+    const int64_t end =
+        smaller(run.features.first + run.features.count, job->rows.first + job->rows.count);
+    const int64_t piece = run.feature_step > encoding->element.size ? STRIDED_RUN : end - begin;
+    for (int64_t f = begin; f < end; f += piece) {
+        for (int64_t s = 0; s < run.samples.count; s++) {
+            const int64_t to =
+                (run.samples.first + s - job->first) * into.stride + f - job->rows.first;
+            decode(encoding,
+                   stored + s * run.sample_step + (f - run.features.first) * run.feature_step,
+                   run.feature_step, smaller(piece, end - f),
+                   (char *)into.data + to * (int64_t)type_size(into.type), into.type);
+        }
+    }
+}
+
+static void decode_tile(const Job *job, const Box *tile, const char *stored)
+{
+    const Array *array = job->array;
+    int64_t steps[ARRAY_MAX_AXES], ones[ARRAY_MAX_AXES], at[ARRAY_MAX_AXES];
+    int64_t step = array->encoding.element.size;
+    for (int i = array->axes - 1; i >= 0; i--) {
+        steps[i] = step;
+        step *= tile->count[i];
+        ones[i] = 1;
+        at[i] = tile->start[i];
+    }
+    Box starts = *tile;
+    Run run = {{0, 1}, {job->first, 1}, array->encoding.element.size, 0};
+    if (array->sample_axis >= 0) {
+        const int i = array->sample_axis;
+        run.samples = (Rows){tile->start[i], tile->count[i]};
+        run.sample_step = steps[i];
+        starts.count[i] = 1;
+    }
+    for (int i = axis_of_stride(array, 1); i >= 0; i = axis_of_stride(array, run.features.count)) {
+        if (run.features.count == 1) {
+            run.feature_step = steps[i];
+        }
+        if (steps[i] != run.features.count * run.feature_step) {
+            break;
+        }
+        run.features.count *= tile->count[i];
+        starts.count[i] = 1;
+        if (tile->count[i] < array->extents[i]) {
+            break;
+        }
+    }
+    do {
+        int64_t offset = 0;
+        run.features.first = 0;
+        for (int i = 0; i < array->axes; i++) {
+            offset += (at[i] - tile->start[i]) * steps[i];
+            run.features.first += at[i] * array->strides[i];
+        }
+        decode_run(job, run, stored + offset);
+    } while (advance(array->axes, &starts, ones, at));
+}
+
+/* The part that is needed of the tile around `at`, in box `k`. False if an earlier box had it. */
+static bool needed_part(const Job *job, int k, const int64_t *at, Box *part)
+{
+    const int axes = job->array->axes;
+    Box tile, common;
+    for (int i = 0; i < axes; i++) {
+        tile.start[i] = at[i] - at[i] % job->tile[i];
+        tile.count[i] = job->tile[i];
+    }
+    box_intersect(axes, &tile, &job->boxes[k], part);
+    for (int other = 0; other < job->box_count; other++) {
+        if (box_intersect(axes, &tile, &job->boxes[other], &common)) {
+            if (other < k) {
+                return false;
+            }
+            box_include(axes, part, &common);
+        }
+    }
+    return true;
+}
+
+/* Before each collective transfer, the ranks ask whether any of them has more to read. */
+static sgnpca_status any_rank(Team *team, int *flag)
+{
+    return team_reduce(team, flag, 1, MPI_INT, MPI_MAX);
+}
+
+static sgnpca_status read_tile(const Job *job, const Box *tile, Scratch *scratch)
+{
+    Team *team = job->source->team;
+    TRY(scratch_reserve(scratch, box_bytes(job->array, tile->count), team->error));
+    if (job->array->collective) {
+        TRY(any_rank(team, &(int){1}));
+    }
+    TRY(job->array->read_box(job->source, tile, scratch->data));
+    decode_tile(job, tile, scratch->data);
+    return SGNPCA_OK;
+}
+
+static sgnpca_status read_boxes(Job *job, Scratch *scratch)
+{
+    cut_into_boxes(job);
+    if (job->box_count > 0) {
+        choose_tile(job);
+    }
+    for (int k = 0; k < job->box_count; k++) {
+        Box at = job->boxes[k], part;
+        do {
+            if (needed_part(job, k, at.start, &part)) {
+                TRY(read_tile(job, &part, scratch));
+            }
+        } while (advance(job->array->axes, &job->boxes[k], job->tile, at.start));
+    }
+    return SGNPCA_OK;
+}
+
+sgnpca_status tiles_read(Source *source, const Array *array, Scratch *scratch, int64_t first,
+                         Rows rows, Destination into)
+{
+    Job job = {.source = source, .array = array, .first = first, .rows = rows, .into = into};
+    sgnpca_status status = read_boxes(&job, scratch);
+    if (!array->collective) {
+        return status;
+    }
+    for (;;) {
+        int more = 0;
+        TRY(any_rank(source->team, &more));
+        if (!more) {
+            return team_agree(source->team, status);
+        }
+        const sgnpca_status joined = array->read_box(source, NULL, &more);
+        status = status != SGNPCA_OK ? status : joined;
+    }
+}

@@ -1,0 +1,17 @@
+/* Reads rows of samples from an array in tiles: boxes of whole chunks, small enough for the
+ * processor's cache. Each chunk is read once a call, so the library needs no cache of its own. */
+#pragma once
+
+#include "sources/array/array.h"
+
+/* Memory that grows to the largest size asked of it. Free its data. */
+typedef struct {
+    void *data;
+    int64_t bytes;
+} Scratch;
+
+sgnpca_status scratch_reserve(Scratch *scratch, int64_t bytes, Error *error);
+
+/* Collective, and agreed, if the array is. */
+sgnpca_status tiles_read(Source *source, const Array *array, Scratch *scratch, int64_t first,
+                         Rows rows, Destination into);

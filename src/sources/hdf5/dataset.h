@@ -1,0 +1,44 @@
+/* What an HDF5 dataset says of itself: type, extents, filters and attributes. */
+#pragma once
+
+#include "core/h5.h"
+#include "sources/netcdf/cf.h"
+
+#include <limits.h>
+
+/* Of a file, or of an object within one. */
+typedef struct {
+    char text[PATH_MAX];
+} Path;
+
+/* Opens a file for this rank alone, even while a writer holds it. */
+sgnpca_status hdf5_open_file(const char *path, Error *error, hid_t *file);
+
+bool has_attribute(hid_t object, const char *name);
+bool attribute_is(hid_t object, const char *name, const char *text);
+
+/* `object` must outlive the result. */
+Attributes attributes_of_object(const hid_t *object);
+
+/* Sets the array's axes, extents and `reversed`. */
+void dataset_extents(hid_t dataset, Array *array);
+
+/* Whether it holds text, references or MATLAB objects, which nobody would take for data. */
+bool dataset_is_descriptive(hid_t dataset);
+
+/* Sets a plain encoding, and the type to read it as, for the caller to release. That is the stored
+ * type, unless only HDF5 can convert it. Refuses what are not real numbers. */
+sgnpca_status dataset_type(hid_t dataset, const char *name, Error *error, Encoding *encoding,
+                           hid_t *type);
+
+typedef struct {
+    char text[96];
+} FilterNames;
+
+/* Sets the array's chunks and `compressed`. Refuses a filter that this HDF5 lacks. */
+sgnpca_status dataset_chunks(hid_t dataset, const char *name, Error *error, Array *array,
+                             FilterNames *filters);
+
+/* Reads a box, or nothing if it is null, into C order. */
+sgnpca_status dataset_read(Source *source, hid_t dataset, hid_t type, hid_t transfer,
+                           const Box *box, void *stored);

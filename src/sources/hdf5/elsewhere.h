@@ -1,0 +1,15 @@
+/* Datasets whose values lie in other files. HDF5 reads fill values or zeros, with no error, where
+ * such a file is missing or short, so they are checked before the work starts. */
+#pragma once
+
+#include "sources/hdf5/dataset.h"
+
+/* Collective, and agreed: the ranks divide the sources among them. The array takes the chunks of
+ * the first source. */
+sgnpca_status virtual_check(Source *source, hid_t dataset, Array *array, FilterNames *filters);
+
+/* For external storage, which is raw values in plain files. */
+sgnpca_status external_check(Source *source, hid_t dataset, const Array *array);
+
+/* The access properties that the checks assume of the dataset, for the caller to release. */
+hid_t elsewhere_access(hid_t creation);

@@ -1,0 +1,14 @@
+/* What the header of a classic NetCDF file says, asked through PnetCDF. */
+#pragma once
+
+#include "sources/array/array.h"
+
+typedef struct {
+    int file, id;
+} Variable;
+
+/* Turns a PnetCDF code into a status. */
+sgnpca_status netcdf_check(Source *source, int code);
+
+/* Finds the data in variable->file, and sets its id, the arranged array, the facts and labels. */
+sgnpca_status header_read(Source *source, Variable *variable, Array *array);
