@@ -165,7 +165,7 @@ static bool transfer_piece(hid_t dataset, H5Part part, bool writing)
 }
 
 /* The transfers are independent ones: each rank's are long runs, and none can hold up another. */
-static sgnpca_status transfer(Team *team, hid_t file, H5Part part, bool writing)
+bool h5_transfer(hid_t file, H5Part part, bool writing)
 {
     const Matrix all = part.values;
     const int64_t width = larger(1, VALUES_A_TRANSFER / larger(1, all.rows));
@@ -180,15 +180,20 @@ static sgnpca_status transfer(Team *team, hid_t file, H5Part part, bool writing)
             done = transfer_piece(dataset, piece, writing);
         }
     }
+    h5_release(dataset);
+    return done;
+}
+
+static sgnpca_status transfer(Team *team, hid_t file, H5Part part, bool writing)
+{
     sgnpca_status status = SGNPCA_OK;
-    if (!done) {
+    if (!h5_transfer(file, part, writing)) {
         const H5Cause cause = h5_cause();
         char path[PATH_MAX] = "";
         H5Fget_name(file, path, sizeof path);
         status = FAIL(team->error, SGNPCA_ERROR_IO, "%s: %s cannot be %s: %s", path, part.name,
                       writing ? "written" : "read", cause.text);
     }
-    h5_release(dataset);
     return team_agree(team, status);
 }
 

@@ -1,4 +1,4 @@
-/* HDF5 files of which each rank reads or writes its own rows. Every function is collective.
+/* HDF5 files of which each rank reads or writes its own rows. Those of a team are collective.
  *
  * Rank 0 alone lays a new file out and reserves its space, and only then do all ranks open it. So a
  * full disk is met where HDF5 can still recover, and no rank can miss a metadata call. */
@@ -33,6 +33,9 @@ typedef struct {
     Matrix values;
 } H5Part;
 
-/* Of any size: they transfer it in pieces well under 2 GiB. */
+/* Local, and false on failure. A part of any size goes in pieces well under 2 GiB. */
+bool h5_transfer(hid_t file, H5Part part, bool writing);
+
+/* The same by all ranks, with a common status. */
 sgnpca_status h5_write_part(Team *team, hid_t file, H5Part part);
 sgnpca_status h5_read_part(Team *team, hid_t file, H5Part part);

@@ -1,0 +1,37 @@
+#include "methods/gauss_newton.h"
+
+#include "methods/correction.h"
+
+#include <math.h>
+
+void gauss_newton_move(const Step *step, Matrix Q, double alpha, Scratch scratch)
+{
+    const Matrix X = matrix_rows(step->X, 0, step->H.rows - step->h);
+    const Matrix XQt = scratch_matrix(&scratch, X.rows, Q.rows);
+
+    /* At alpha = 2 nothing of X is kept, and a batch below q leaves it without full rank. A trace
+     * of X gives the correction step the directions to lift. */
+    const double trace = 1e-10, kept = fabs(1 - alpha / 2) < trace ? trace : 1 - alpha / 2;
+
+    multiply_nt(1, X, Q, 0, XQt);
+    multiply(-alpha / 2, XQt, Q, kept, X);
+    step_add_batch(step, alpha, Q);
+    step->progress->alpha = alpha;
+}
+
+StepOutcome gauss_newton_step(const Step *step, Products products, double alpha, Scratch scratch)
+{
+    const Matrix R = scratch_copy(&scratch, products.G);
+    if (!cholesky(R) || correction_may_be_due(step, R, products.G)) {
+        correction_step(step, scratch);
+        products = step_products(step, step->X, &scratch);
+        matrix_copy(products.G, R);
+        if (!cholesky(R)) {
+            return STEP_FAILED;
+        }
+    }
+    const Matrix Q = scratch_copy(&scratch, products.W);
+    divide_by_gram(Q, R);
+    gauss_newton_move(step, Q, alpha, scratch);
+    return STEP_TAKEN;
+}

@@ -1,0 +1,185 @@
+/* Rank 0's part of a model file: every object, and the data of the small ones. */
+#include "solver/model.h"
+#include "solver/results.h"
+
+#include <hdf5_hl.h>
+#include <stdio.h>
+#include <string.h>
+
+/* Text that the reader needs has a fixed length, because only then does HDF5 checksum it. */
+static bool write_guarded_text(hid_t object, const char *name, const char *text)
+{
+    const hid_t type = H5Tcopy(H5T_C_S1);
+    const bool written =
+        !text || (H5Tset_size(type, strlen(text) + 1) >= 0 && H5Tset_cset(type, H5T_CSET_UTF8) >= 0 &&
+                  h5_write_attribute(object, name, type, text));
+    h5_release(type);
+    return written;
+}
+
+static bool create_checked(hid_t file, const char *name, int axes, const int64_t *extents,
+                           uint64_t checksum)
+{
+    const hid_t dataset = h5_create_dataset(file, name, H5T_IEEE_F64LE, axes, extents);
+    const bool created =
+        dataset >= 0 && h5_write_attribute(dataset, "checksum", H5T_NATIVE_UINT64, &checksum);
+    h5_release(dataset);
+    return created;
+}
+
+static bool write_small(hid_t file, const char *name, Matrix A)
+{
+    const int64_t extents[] = {A.columns, A.rows};
+    const bool vector = A.columns == 1;
+    const H5Part part = {name, vector ? VECTOR_ALONE : VECTORS_FIRST, 0, 0, A};
+    return create_checked(file, name, 2 - vector, extents + vector, model_small_checksum(A)) &&
+           h5_transfer(file, part, true);
+}
+
+/* NetCDF's mark of a dimension that has no coordinates; the dataset takes no space. */
+static bool create_bare_dimension(hid_t file, const char *name, int64_t extent)
+{
+    const hsize_t size = (hsize_t)extent;
+    const hid_t space = H5Screate_simple(1, &size, NULL);
+    const hid_t dataset =
+        H5Dcreate2(file, name, H5T_IEEE_F32BE, space, H5P_DEFAULT, H5P_DEFAULT, H5P_DEFAULT);
+    const bool created =
+        dataset >= 0 &&
+        H5DSset_scale(dataset, "This is a netCDF dimension but not a netCDF variable.") >= 0;
+    h5_release(dataset);
+    h5_release(space);
+    return created;
+}
+
+static bool create_dimension(hid_t file, const char *name, int64_t extent, const Axis *axis)
+{
+    if (!axis->coordinates) {
+        return create_bare_dimension(file, name, extent);
+    }
+    if (!write_small(file, name, matrix_view(axis->coordinates, extent, 1))) {
+        return false;
+    }
+    const hid_t dataset = H5Dopen2(file, name, H5P_DEFAULT);
+    const bool created = H5DSset_scale(dataset, name) >= 0 &&
+                         (!axis->units || h5_write_text(dataset, "units", axis->units));
+    h5_release(dataset);
+    return created;
+}
+
+static bool attach(hid_t file, const char *name, int axis, const char *dimension)
+{
+    const hid_t dataset = H5Dopen2(file, name, H5P_DEFAULT);
+    const hid_t scale = H5Dopen2(file, dimension, H5P_DEFAULT);
+    const bool attached = H5DSattach_scale(dataset, scale, (unsigned)axis) >= 0;
+    h5_release(scale);
+    h5_release(dataset);
+    return attached;
+}
+
+/* In the features' shape, after an axis of the components if `stacked`. */
+static bool create_gridded(hid_t file, const sgnpca_solver *solver, const char *name, bool stacked,
+                           uint64_t checksum)
+{
+    const Description *grid = &solver->description;
+    int64_t extents[1 + SGNPCA_MAX_AXES] = {solver->p};
+    memcpy(extents + 1, grid->extents, sizeof grid->extents);
+    bool done = create_checked(file, name, grid->axes + stacked, extents + !stacked, checksum) &&
+                (!stacked || attach(file, name, 0, "component"));
+    for (int i = 0; done && i < grid->axes; i++) {
+        done = attach(file, name, i + stacked, model_axis_dataset(grid, i).text);
+    }
+    return done;
+}
+
+static bool write_dimensions(hid_t file, hid_t state, const sgnpca_solver *solver)
+{
+    const Description *grid = &solver->description;
+    bool done = create_bare_dimension(file, "component", solver->p) &&
+                H5LTset_attribute_long(state, ".", "shape", grid->extents, (size_t)grid->axes) >= 0;
+    for (int i = 0; done && i < grid->axes; i++) {
+        const Axis *axis = &grid->axis[i];
+        done = create_dimension(file, model_axis_dataset(grid, i).text, grid->extents[i], axis) &&
+               write_guarded_text(state, model_axis_attribute(i, "name").text, axis->name) &&
+               write_guarded_text(state, model_axis_attribute(i, "units").text, axis->units);
+    }
+    return done;
+}
+
+static bool write_results(hid_t file, const ModelLayout *layout)
+{
+    const sgnpca_solver *solver = layout->solver;
+    bool done =
+        create_gridded(file, solver, "/components", true, layout->checksums[CHECKSUM_COMPONENTS]) &&
+        create_gridded(file, solver, "/mean", false, layout->checksums[CHECKSUM_MEAN]) &&
+        write_small(file, "/state/eigenvalues", solver->results.lambda);
+    for (sgnpca_series series = 0; done && series < model_series_count(solver); series++) {
+        for (int64_t j = 0; j < solver->p; j++) {
+            layout->series.data[j] = results_value(solver, series, j);
+        }
+        done = write_small(file, MODEL_SERIES[series], layout->series) &&
+               attach(file, MODEL_SERIES[series], 0, "component");
+    }
+    return done;
+}
+
+static bool write_summary(hid_t file, const sgnpca_solver *solver)
+{
+    static const char *const shown_notes[] = {"options", "inputs"};
+    const int64_t format = MODEL_FORMAT, samples = solver_samples(solver);
+    const char *rule = sgnpca_name(solver, SGNPCA_STEPSIZE_RULE);
+    const double total = sgnpca_measure(solver, SGNPCA_TOTAL_VARIANCE);
+    bool done = h5_write_attribute(file, "format_version", H5T_NATIVE_INT64, &format) &&
+                h5_write_attribute(file, "n_samples", H5T_NATIVE_INT64, &samples) &&
+                h5_write_attribute(file, "n_features", H5T_NATIVE_INT64, &solver->n) &&
+                h5_write_attribute(file, "n_components", H5T_NATIVE_INT64, &solver->p) &&
+                h5_write_attribute(file, "total_variance", H5T_NATIVE_DOUBLE, &total) &&
+                h5_write_text(file, "method", sgnpca_name(solver, SGNPCA_METHOD)) &&
+                (!*rule || h5_write_text(file, "stepsize", rule)) &&
+                h5_write_text(file, "program_version", sgnpca_version());
+    for (size_t i = 0; done && i < sizeof shown_notes / sizeof *shown_notes; i++) {
+        const char *text = sgnpca_note(solver, shown_notes[i]);
+        done = !text || h5_write_text(file, shown_notes[i], text);
+    }
+    return done;
+}
+
+static bool write_state(hid_t file, hid_t state, const ModelLayout *layout)
+{
+    sgnpca_solver *solver = layout->solver;
+    const hid_t notes = H5Gcreate2(state, "notes", H5P_DEFAULT, H5P_DEFAULT, H5P_DEFAULT);
+    bool done = notes >= 0 && write_guarded_text(state, "method", solver->options.method->name) &&
+                write_guarded_text(state, "stepsize", solver->options.rule) &&
+                write_guarded_text(state, "origin", solver->origin) &&
+                (!solver->options.method->orthonormal ||
+                 write_small(file, "/state/memory", solver->state.memory));
+    for (const Note *note = solver->description.notes; done && note; note = note->next) {
+        done = write_guarded_text(notes, note->name, note->text);
+    }
+    h5_release(notes);
+
+    const ModelScalars scalars = model_scalars(solver);
+    for (const ModelScalar *scalar = scalars.items; done && scalar->name; scalar++) {
+        done = h5_write_attribute(state, scalar->name, scalar->type, scalar->value);
+    }
+    const ModelArrays arrays = model_arrays(solver);
+    const uint64_t *checksum = layout->checksums + CHECKSUM_ARRAYS;
+    for (const ModelArray *array = arrays.items; done && array->name; array++, checksum++) {
+        const int64_t extents[] = {array->columns, solver->n};
+        done = !model_stores(*array) ||
+               (array->gridded ? create_gridded(file, solver, array->name, false, *checksum)
+                               : create_checked(file, array->name, 2, extents, *checksum));
+    }
+    return done;
+}
+
+bool model_lay_out(hid_t file, const void *context)
+{
+    const ModelLayout *layout = context;
+    const hid_t state = H5Gcreate2(file, "state", H5P_DEFAULT, H5P_DEFAULT, H5P_DEFAULT);
+    const bool done = state >= 0 && write_summary(file, layout->solver) &&
+                      write_dimensions(file, state, layout->solver) &&
+                      (!layout->solver->results.valid || write_results(file, layout)) &&
+                      write_state(file, state, layout);
+    h5_release(state);
+    return done;
+}

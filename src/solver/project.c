@@ -1,0 +1,121 @@
+/* From samples to scores, and back. */
+#include "solver/block.h"
+#include "solver/exchange.h"
+#include "solver/results.h"
+#include "solver/screen.h"
+#include "solver/tall.h"
+
+static sgnpca_status agree_on_call(sgnpca_solver *solver, sgnpca_status local, const double *scores,
+                                   int64_t count, int64_t switches)
+{
+    const int64_t call[] = {count, switches};
+    TRY(team_agree(&solver->team, local != SGNPCA_OK
+                                      ? local
+                                      : solver_check_pointer(solver, scores, count, "the scores")));
+    return team_same(&solver->team, call, sizeof call, "the number of samples and the switches");
+}
+
+static double deviation(const sgnpca_solver *solver, int64_t component)
+{
+    return sqrt(results_value(solver, SGNPCA_VARIANCES, component));
+}
+
+/* |z - U scores| from the difference itself, since |z|^2 - |scores|^2 loses half the digits. */
+static sgnpca_status find_errors(sgnpca_solver *solver, const Block *block, Matrix scores,
+                                 double *errors, Scratch scratch)
+{
+    matrix_fill(matrix_view(errors, scores.columns, 1), 0);
+    for (int64_t first = 0; first < block->X.rows; first += TILE_ROWS) {
+        Block tile = *block;
+        tile.X = matrix_rows(block->X, first, smaller(TILE_ROWS, block->X.rows - first));
+        tile.samples.data = (const char *)tile.samples.data + first * type_size(tile.samples.type);
+        tile.intake.mean += first;
+        tile.intake.factor = tile.intake.factor ? tile.intake.factor + first : NULL;
+        const Matrix A = matrix_view(scratch.next, tile.X.rows, scores.columns);
+        kernel_pack(solver->kernel, &tile, A);
+        multiply(-1, tile.X, scores, 1, A);
+        for (int64_t i = 0; i < A.rows; i++) {
+            if (screen_is_masked(solver, &solver->results.state, first + i)) {
+                matrix_fill(matrix_rows(A, i, 1), 0);
+            }
+        }
+        for (int64_t j = 0; j < A.columns; j++) {
+            errors[j] += pow(matrix_norm(matrix_columns(A, j, 1)), 2);
+        }
+    }
+    TRY(team_sum(&solver->team, errors, scores.columns));
+    for (int64_t j = 0; j < scores.columns; j++) {
+        errors[j] = sqrt(errors[j]);
+    }
+    return SGNPCA_OK;
+}
+
+sgnpca_status sgnpca_transform(sgnpca_solver *solver, const void *samples, sgnpca_type type,
+                               int64_t count, int64_t stride, int whiten, double *scores,
+                               double *errors)
+{
+    TRY(results_update(solver));
+    const int64_t p = solver->p;
+    const Samples all = {samples, type, count, stride};
+    TRY(agree_on_call(solver, screen_arguments(solver, all), scores, count,
+                      2 * (whiten != 0) + (errors != NULL)));
+    Scratch scratch;
+    TRY(solver_scratch(solver, TILE_ROWS * solver->block, &scratch));
+
+    for (int64_t first = 0; first < count; first += solver->block) {
+        const int64_t size = smaller(solver->block, count - first);
+        Block block = block_frozen(solver, results_basis(solver), samples_part(all, first, size));
+        block.intake.fill = solver->options.missing == SGNPCA_MISSING_MEAN;
+        TRY(exchange_gram(solver, &block, 0, NULL));
+        if (!exchange_is_sound(solver, &block)) {
+            return screen_report(solver, screen_samples(solver, all, first, count, SCREEN_VALUES));
+        }
+        const Matrix part = matrix_view(scores + first * p, p, size);
+        matrix_copy(matrix_corner(matrix_columns(solver->work.H, p, size), p, size), part);
+        TRY(errors ? find_errors(solver, &block, part, errors + first, scratch) : SGNPCA_OK);
+        for (int64_t j = 0; whiten && j < p; j++) {
+            matrix_scale(matrix_rows(part, j, 1), deviation(solver, j) > 0 ? 1 / deviation(solver, j) : 0);
+        }
+    }
+    return SGNPCA_OK;
+}
+
+/* From the weighted, scaled and centred space back to the data's. */
+static void restore(const sgnpca_solver *solver, Matrix samples)
+{
+    const State *state = &solver->results.state;
+    for (int64_t j = 0; j < samples.columns; j++) {
+        for (int64_t i = 0; i < samples.rows; i++) {
+            const double factor = solver->factor.data ? solver->factor.data[i] : 1;
+            const double mean = solver->options.center ? state->mean.data[i] : 0;
+            double *value = entry(samples, i, j);
+            *value = screen_is_masked(solver, state, i) ? NAN : mean + *value / factor;
+        }
+    }
+}
+
+sgnpca_status sgnpca_reconstruct(sgnpca_solver *solver, const double *scores, int64_t count,
+                                 int whiten, double *samples, int64_t stride)
+{
+    TRY(results_update(solver));
+    const int64_t p = solver->p, rows = solver->rows.count;
+    TRY(agree_on_call(solver, solver_check_vectors(solver, samples, count, stride, "the samples"),
+                      scores, count, whiten != 0));
+    Scratch scratch;
+    TRY(solver_scratch(solver, p * solver->block, &scratch));
+
+    /* A stride beyond an int is no stride to BLAS, so such samples go one at a time. */
+    const int64_t most = stride <= INT32_MAX ? solver->block : 1;
+    for (int64_t first = 0; first < count && rows > 0; first += most) {
+        const int64_t size = smaller(most, count - first);
+        const Matrix part = matrix_view(scratch.next, p, size);
+        const Matrix out = {samples + first * stride, rows, size, size > 1 ? stride : rows};
+        matrix_copy(matrix_view((double *)scores + first * p, p, size), part);
+        for (int64_t j = 0; whiten && j < p; j++) {
+            matrix_scale(matrix_rows(part, j, 1), deviation(solver, j));
+        }
+        multiply(1, results_basis(solver), part, 0, out);
+        restore(solver, out);
+    }
+    return SGNPCA_OK;
+}
