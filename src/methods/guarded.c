@@ -4,7 +4,7 @@
 
 #include <math.h>
 
-static const double TRUSTED = 0.3;   /* the largest relative change that is linearised */
+static const double TRUSTED = 0.3;    /* the largest relative change that is linearised */
 static const double SINGULAR = 1e-12; /* the least lambda_q(G) / trace(G) that is divided by */
 
 /* Sets Q = W G^-1, and tests alpha max(|K - Q W^T| / lambda_q(G), |Q^T Q|) < TRUSTED. */
@@ -42,7 +42,7 @@ static StepOutcome svd_step(const Step *step, Products products, Scratch scratch
     matrix_fill(V, 0);
     matrix_add(matrix_rows(left, 0, q), old * old, products.G);
     matrix_add(matrix_rows(left, q, h), old * new, products.W);
-    matrix_add(matrix_rows(right, q, h), new * new, step_K(step));
+    matrix_add(matrix_rows(right, q, h), new *new, step_K(step));
     if (!eigen(V, values, scratch)) {
         return STEP_FAILED;
     }

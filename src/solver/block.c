@@ -75,7 +75,8 @@ sgnpca_status block_absorb(sgnpca_solver *solver, State *state, Samples samples)
             return block_diverged(solver);
         }
         const Block used = block_entering(solver, state, samples_part(samples, 0, decision.used));
-        const Matrix C = matrix_rows(steps_coefficients(solver), 0, state->X.columns + decision.used);
+        const Matrix C =
+            matrix_rows(steps_coefficients(solver), 0, state->X.columns + decision.used);
         exchange_update(solver, &used, C, state->X);
         state->tally = decision.tally;
         if (decision.used == samples.count) {

@@ -28,7 +28,8 @@ static sgnpca_status check_pair(sgnpca_solver *solver, const sgnpca_solver *refe
                     "the reference is split across the ranks in another way");
     }
     for (int64_t i = 0; i < solver->rows.count; i++) {
-        const double mine = solver_root_weight(solver, i), theirs = solver_root_weight(reference, i);
+        const double mine = solver_root_weight(solver, i),
+                     theirs = solver_root_weight(reference, i);
         if (mine > 0 && theirs > 0 && fabs(mine - theirs) > 1e-6 * mine) {
             return FAIL(&solver->error, SGNPCA_ERROR_MISMATCH,
                         "the model and the reference have different weights, so there is no one "
@@ -76,7 +77,8 @@ sgnpca_status sgnpca_compare(sgnpca_solver *solver, sgnpca_solver *reference, do
     const int64_t k = U.columns;
     Scratch scratch;
     TRY(solver_scratch(solver, tall_scratch(k) + (2 * V.columns + TILE_ROWS) * k, &scratch));
-    const Matrix M = scratch_matrix(&scratch, V.columns, k), MS = scratch_matrix(&scratch, V.columns, k);
+    const Matrix M = scratch_matrix(&scratch, V.columns, k),
+                 MS = scratch_matrix(&scratch, V.columns, k);
     const Matrix S = scratch_matrix(&scratch, k, k), G = scratch_matrix(&scratch, k, k);
     double *values = scratch_matrix(&scratch, k, 1).data;
 

@@ -29,9 +29,10 @@ sgnpca_status sgnpca_begin_exact(sgnpca_solver *solver, int64_t count)
     Team *team = &solver->team;
     const double held = sizeof(double) * (double)(solver->rows.count + 16) * (double)count;
     const double work = svd_bytes(team, solver->n, count, solver_columns(solver));
-    TRY(memory_check(team, solver_bytes(solver) + held + work,
-                     "the exact decomposition holds every sample, so use more nodes, or stream them "
-                     "with `fit`, whose further passes reach the same accuracy"));
+    TRY(memory_check(
+        team, solver_bytes(solver) + held + work,
+        "the exact decomposition holds every sample, so use more nodes, or stream them "
+        "with `fit`, whose further passes reach the same accuracy"));
     TRY(svd_check_size(team, solver->n, count));
     TRY(solver_allocate(solver, count, &solver->pass.held));
     solver->pass.kind = SGNPCA_PASS_EXACT;
@@ -96,10 +97,11 @@ static sgnpca_status exact_end(sgnpca_solver *solver)
 
 const PassKind exact_pass = {NULL, exact_absorb, exact_end};
 
-static sgnpca_status check_adopted(sgnpca_solver *solver, Matrix components, const double *variances,
-                                   double total)
+static sgnpca_status check_adopted(sgnpca_solver *solver, Matrix components,
+                                   const double *variances, double total)
 {
-    TRY(solver_check_vectors(solver, components.data, solver->p, components.stride, "the components"));
+    TRY(solver_check_vectors(solver, components.data, solver->p, components.stride,
+                             "the components"));
     TRY(solver_check_pointer(solver, variances, solver->p, "the variances"));
     bool valid = isfinite(total) && variances;
     for (int64_t j = 0; valid && j < solver->p; j++) {
@@ -133,7 +135,8 @@ sgnpca_status sgnpca_adopt(sgnpca_solver *solver, const double *components, int6
     for (int64_t j = 0; j < solver->p; j++) {
         solver->results.lambda.data[j] = variances[j] * tally_divisor(tally) / tally->weight;
         for (int64_t i = 0; i < given.rows; i++) {
-            *entry(results_basis(solver), i, j) = *entry(given, i, j) * solver_root_weight(solver, i);
+            *entry(results_basis(solver), i, j) =
+                *entry(given, i, j) * solver_root_weight(solver, i);
         }
     }
     return conclude(solver, solver->p, "adopted");

@@ -17,7 +17,8 @@ int64_t exchange_capacity(int64_t x, int64_t b);
 /* Collective. Leaves H in solver->work.H, with the parts that kernel_gram names in both triangles.
  * The Allreduce's size does not depend on the number of samples, so ranks that disagree on that, or
  * have none, still meet. `rider` may be null. */
-sgnpca_status exchange_gram(sgnpca_solver *solver, const Block *block, unsigned parts, Rider *rider);
+sgnpca_status exchange_gram(sgnpca_solver *solver, const Block *block, unsigned parts,
+                            Rider *rider);
 
 /* Collective. The rider alone. */
 sgnpca_status exchange_rider(sgnpca_solver *solver, Rider *rider);

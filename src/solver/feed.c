@@ -113,7 +113,8 @@ static sgnpca_status open_call(sgnpca_solver *solver, sgnpca_status local, Sampl
     }
     if (rider.failed || rider.uneven || !sound) {
         TRY(agree_on_call(solver, local, count));
-        const Fault early = screen_samples(solver, samples, 0, spared, SCREEN_VALUES | SCREEN_ABSENT);
+        const Fault early =
+            screen_samples(solver, samples, 0, spared, SCREEN_VALUES | SCREEN_ABSENT);
         return screen_report(solver, early.sample != NO_FAULT ? early : fault);
     }
     solver->flags = rider.flags;
@@ -135,8 +136,8 @@ static sgnpca_status absorb(sgnpca_solver *solver, Samples samples, bool exchang
     return SGNPCA_OK;
 }
 
-sgnpca_status sgnpca_feed(sgnpca_solver *solver, const void *samples, sgnpca_type type, int64_t count,
-                          int64_t stride)
+sgnpca_status sgnpca_feed(sgnpca_solver *solver, const void *samples, sgnpca_type type,
+                          int64_t count, int64_t stride)
 {
     TRY(sgnpca_prepare(solver));
     const Samples all = {samples, type, count, stride};

@@ -103,9 +103,16 @@ uint64_t model_small_checksum(Matrix A) { return checksum(A, 0, (uint64_t)A.rows
 
 static bool name_is_free(const Description *description, int axis)
 {
-    static const char *const taken[] = {
-        "component", "components", "explained_variance", "explained_variance_ratio", "mean",
-        "residuals", "scale",      "singular_values",    "state",                    "weights"};
+    static const char *const taken[] = {"component",
+                                        "components",
+                                        "explained_variance",
+                                        "explained_variance_ratio",
+                                        "mean",
+                                        "residuals",
+                                        "scale",
+                                        "singular_values",
+                                        "state",
+                                        "weights"};
     const char *name = description->axis[axis].name;
     bool free = name && !strchr(name, '/') && name[0] != '.' &&
                 !(strncmp(name, "axis_", 5) == 0 && isdigit((unsigned char)name[5]));

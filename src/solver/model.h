@@ -36,7 +36,10 @@ ModelScalars model_scalars(sgnpca_solver *solver);
 /* Once the solver is prepared and has its scalars. */
 ModelArrays model_arrays(sgnpca_solver *solver);
 
-static inline bool model_stores(ModelArray array) { return array.matrix->data && array.columns > 0; }
+static inline bool model_stores(ModelArray array)
+{
+    return array.matrix->data && array.columns > 0;
+}
 
 /* The datasets of the sgnpca_series, and how many of them this solver has. */
 extern const char *const MODEL_SERIES[];

@@ -10,9 +10,9 @@
 static bool write_guarded_text(hid_t object, const char *name, const char *text)
 {
     const hid_t type = H5Tcopy(H5T_C_S1);
-    const bool written =
-        !text || (H5Tset_size(type, strlen(text) + 1) >= 0 && H5Tset_cset(type, H5T_CSET_UTF8) >= 0 &&
-                  h5_write_attribute(object, name, type, text));
+    const bool written = !text || (H5Tset_size(type, strlen(text) + 1) >= 0 &&
+                                   H5Tset_cset(type, H5T_CSET_UTF8) >= 0 &&
+                                   h5_write_attribute(object, name, type, text));
     h5_release(type);
     return written;
 }

@@ -42,7 +42,8 @@ static bool checksum_is(const Reader *reader, const char *name, uint64_t found)
 static bool read_small(const Reader *reader, const char *name, Matrix A)
 {
     const H5Part part = {name, A.columns == 1 ? VECTOR_ALONE : VECTORS_FIRST, 0, 0, A};
-    return h5_transfer(reader->file, part, false) && checksum_is(reader, name, model_small_checksum(A));
+    return h5_transfer(reader->file, part, false) &&
+           checksum_is(reader, name, model_small_checksum(A));
 }
 
 static sgnpca_status read_tall(const Reader *reader, H5Part part)
@@ -62,8 +63,8 @@ static sgnpca_status read_version(const Reader *reader)
                     "%s: not a model or a checkpoint, as it has no attribute format_version",
                     reader->path);
     }
-    const bool read =
-        h5_read_attribute(reader->file, "format_version", H5T_NATIVE_INT64, &solver->format_version);
+    const bool read = h5_read_attribute(reader->file, "format_version", H5T_NATIVE_INT64,
+                                        &solver->format_version);
     if (read && solver->format_version > MODEL_FORMAT) {
         return FAIL(&solver->error, SGNPCA_ERROR_FORMAT,
                     "%s: written in format version %" PRId64 ", and this release reads up to %d; "
@@ -87,7 +88,8 @@ static sgnpca_status read_partition(const Reader *reader, int64_t rows)
     TRY(solver_partition(solver, rows == SGNPCA_EVEN_SPLIT ? even.count : rows, p));
     if (solver->n != n) {
         return FAIL(&solver->error, SGNPCA_ERROR_MISMATCH,
-                    "%s: the model has %" PRId64 " features, not %" PRId64, reader->path, n, solver->n);
+                    "%s: the model has %" PRId64 " features, not %" PRId64, reader->path, n,
+                    solver->n);
     }
     return SGNPCA_OK;
 }
@@ -135,8 +137,8 @@ static bool read_shape(const Reader *reader, int *axes, int64_t *extents)
     const hid_t attribute = H5Aopen(reader->state, "shape", H5P_DEFAULT);
     const hid_t space = H5Aget_space(attribute);
     const hssize_t count = H5Sget_simple_extent_npoints(space);
-    const bool read =
-        count >= 1 && count <= SGNPCA_MAX_AXES && H5Aread(attribute, H5T_NATIVE_INT64, extents) >= 0;
+    const bool read = count >= 1 && count <= SGNPCA_MAX_AXES &&
+                      H5Aread(attribute, H5T_NATIVE_INT64, extents) >= 0;
     *axes = (int)count;
     h5_release(space);
     h5_release(attribute);
@@ -155,8 +157,8 @@ static bool read_axis(const Reader *reader, int index)
         return located >= 0;
     }
     axis->coordinates = calloc((size_t)grid->extents[index], sizeof(double));
-    return axis->coordinates &&
-           read_small(reader, dataset.text, matrix_view(axis->coordinates, grid->extents[index], 1));
+    return axis->coordinates && read_small(reader, dataset.text,
+                                           matrix_view(axis->coordinates, grid->extents[index], 1));
 }
 
 static herr_t read_note(hid_t group, const char *name, const H5A_info_t *info, void *description)
@@ -196,7 +198,8 @@ static sgnpca_status read_state(const Reader *reader)
         }
         TRY(model_stores(*array) ? read_tall(reader, model_part(solver, *array)) : SGNPCA_OK);
     }
-    TRY(intact(reader, solver->pass.kind == SGNPCA_PASS_STREAM || solver->pass.held.data, "/state/pass"));
+    TRY(intact(reader, solver->pass.kind == SGNPCA_PASS_STREAM || solver->pass.held.data,
+               "/state/pass"));
     TRY(intact(reader,
                !solver->options.method->orthonormal ||
                    read_small(reader, "/state/memory", solver->state.memory),
@@ -210,7 +213,8 @@ static sgnpca_status read_results(const Reader *reader)
     sgnpca_solver *solver = reader->solver;
     TRY(results_catch_up(solver));
     const Matrix U = results_basis(solver);
-    TRY(read_tall(reader, (H5Part){"/mean", VECTOR_ALONE, 0, solver->rows.first, matrix_columns(U, 0, 1)}));
+    TRY(read_tall(reader,
+                  (H5Part){"/mean", VECTOR_ALONE, 0, solver->rows.first, matrix_columns(U, 0, 1)}));
     TRY(read_tall(reader, (H5Part){"/components", VECTORS_FIRST, 0, solver->rows.first, U}));
     for (int64_t j = 0; j < U.columns; j++) {
         for (int64_t i = 0; i < U.rows; i++) {
@@ -220,8 +224,9 @@ static sgnpca_status read_results(const Reader *reader)
     }
     /* Of the series only the residuals are kept; the others are read for their checksums. */
     for (sgnpca_series series = 0; series < model_series_count(solver); series++) {
-        const Matrix place = series == SGNPCA_RESIDUALS ? solver->residuals
-                                                        : matrix_rows(solver->results.lambda, 0, solver->p);
+        const Matrix place = series == SGNPCA_RESIDUALS
+                                 ? solver->residuals
+                                 : matrix_rows(solver->results.lambda, 0, solver->p);
         TRY(intact(reader, read_small(reader, MODEL_SERIES[series], place), MODEL_SERIES[series]));
     }
     TRY(intact(reader, read_small(reader, "/state/eigenvalues", solver->results.lambda),

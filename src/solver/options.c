@@ -164,7 +164,8 @@ static sgnpca_status check_weights(sgnpca_solver *solver, const double *weights)
     for (int64_t i = 0; weights && i < solver->rows.count; i++) {
         if (!(weights[i] >= 0 && isfinite(weights[i]))) {
             return FAIL(&solver->error, SGNPCA_ERROR_DATA,
-                        "the weight of feature %" PRId64 " is %g; weights are finite and not negative",
+                        "the weight of feature %" PRId64
+                        " is %g; weights are finite and not negative",
                         solver->rows.first + i, weights[i]);
         }
     }

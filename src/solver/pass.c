@@ -30,7 +30,8 @@ sgnpca_status pass_admit(sgnpca_solver *solver, const char *what, bool after_str
 {
     TRY(sgnpca_prepare(solver));
     if (solver->pass.kind != SGNPCA_PASS_STREAM) {
-        return FAIL(&solver->error, SGNPCA_ERROR_ORDER, "%s cannot begin while a pass is open", what);
+        return FAIL(&solver->error, SGNPCA_ERROR_ORDER, "%s cannot begin while a pass is open",
+                    what);
     }
     if (after_stream != (solver_samples(solver) > 0)) {
         return FAIL(&solver->error, SGNPCA_ERROR_ORDER, "%s must come %s the stream's first sample",

@@ -74,7 +74,8 @@ sgnpca_status sgnpca_transform(sgnpca_solver *solver, const void *samples, sgnpc
         matrix_copy(matrix_corner(matrix_columns(solver->work.H, p, size), p, size), part);
         TRY(errors ? find_errors(solver, &block, part, errors + first, scratch) : SGNPCA_OK);
         for (int64_t j = 0; whiten && j < p; j++) {
-            matrix_scale(matrix_rows(part, j, 1), deviation(solver, j) > 0 ? 1 / deviation(solver, j) : 0);
+            matrix_scale(matrix_rows(part, j, 1),
+                         deviation(solver, j) > 0 ? 1 / deviation(solver, j) : 0);
         }
     }
     return SGNPCA_OK;

@@ -36,9 +36,11 @@ static sgnpca_status first_basis(sgnpca_solver *solver)
 {
     const int64_t q = solver_columns(solver);
     Pass *pass = &solver->pass;
-    const double bytes = sizeof(double) * ((double)solver->rows.count * (double)refinement_columns(solver) +
-                                           (double)tall_scratch(capacity(solver)));
-    TRY(memory_check(&solver->team, bytes, "use more nodes for further passes, or fewer components"));
+    const double bytes =
+        sizeof(double) * ((double)solver->rows.count * (double)refinement_columns(solver) +
+                          (double)tall_scratch(capacity(solver)));
+    TRY(memory_check(&solver->team, bytes,
+                     "use more nodes for further passes, or fewer components"));
     TRY(solver_allocate(solver, refinement_columns(solver), &pass->held));
     TRY(block_absorb_pending(solver, &solver->state));
     solver->pending = 0;
@@ -111,11 +113,13 @@ static sgnpca_status publish(sgnpca_solver *solver, const double *lambda, int64_
     }
     TRY(team_sum(&solver->team, residuals, solver->p));
     matrix_fill(results->lambda, 0);
-    for (int64_t j = 0; j < count && lambda[j] > GRAM_RESOLUTION * lambda[0] && lambda[j] > 0; j++) {
+    for (int64_t j = 0; j < count && lambda[j] > GRAM_RESOLUTION * lambda[0] && lambda[j] > 0;
+         j++) {
         results->lambda.data[j] = lambda[j];
     }
     for (int64_t j = 0; j < solver->p; j++) {
-        residuals[j] = sqrt(residuals[j]) * (results->lambda.data[j] > 0 ? lambda[0] / lambda[j] : 1);
+        residuals[j] =
+            sqrt(residuals[j]) * (results->lambda.data[j] > 0 ? lambda[0] / lambda[j] : 1);
     }
     matrix_copy(basis(solver, 0, count), U);
     solver->refinements++;
@@ -127,8 +131,8 @@ static sgnpca_status refinement_end(sgnpca_solver *solver)
     Pass *pass = &solver->pass;
     if (pass->samples != pass->capacity) {
         return FAIL(&solver->error, SGNPCA_ERROR_DATA,
-                    "the pass has had %" PRId64 " of the stream's %" PRId64 " samples", pass->samples,
-                    pass->capacity);
+                    "the pass has had %" PRId64 " of the stream's %" PRId64 " samples",
+                    pass->samples, pass->capacity);
     }
     const int64_t q = solver_columns(solver), all = pass->kept + pass->fresh;
     Scratch scratch;
@@ -147,8 +151,8 @@ static sgnpca_status refinement_end(sgnpca_solver *solver)
     for (int64_t j = 0; j < pass->fresh; j++) {
         residual(solver, j, lambda, basis(solver, pass->kept + j, 1));
     }
-    TRY(tall_orthonormalise(solver, &solver->results.state, basis(solver, 0, pass->kept + pass->fresh),
-                            scratch));
+    TRY(tall_orthonormalise(solver, &solver->results.state,
+                            basis(solver, 0, pass->kept + pass->fresh), scratch));
     return publish(solver, lambda, smaller(q, all));
 }
 

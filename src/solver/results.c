@@ -142,7 +142,8 @@ sgnpca_status results_install(sgnpca_solver *solver, int64_t count)
     matrix_fill(spread, 0);
     matrix_copy(matrix_columns(solver->results.state.X, 0, count), X);
     for (int64_t j = 0; j < count; j++) {
-        matrix_scale(matrix_columns(X, j, 1), method->orthonormal ? 1 : sqrt(fmax(lambda[j], least)));
+        matrix_scale(matrix_columns(X, j, 1),
+                     method->orthonormal ? 1 : sqrt(fmax(lambda[j], least)));
         *entry(spread, j, j) = lambda[j];
     }
     matrix_copy(X, matrix_columns(state->X, state->X.columns - q, q));
@@ -196,7 +197,8 @@ sgnpca_status sgnpca_components(sgnpca_solver *solver, double *components, int64
 sgnpca_status sgnpca_mean(sgnpca_solver *solver, double *mean)
 {
     TRY(results_update(solver));
-    TRY(team_agree(&solver->team, solver_check_pointer(solver, mean, solver->rows.count, "the mean")));
+    TRY(team_agree(&solver->team,
+                   solver_check_pointer(solver, mean, solver->rows.count, "the mean")));
     results_mean(solver, mean);
     return SGNPCA_OK;
 }

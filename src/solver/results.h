@@ -12,7 +12,8 @@ sgnpca_status results_update(sgnpca_solver *solver);
 /* The stream has moved on. */
 void results_outdate(sgnpca_solver *solver);
 
-/* Collective. Makes results.state the state after the pending samples, and counts what is masked. */
+/* Collective. Makes results.state the state after the pending samples, and counts what is masked.
+ */
 sgnpca_status results_catch_up(sgnpca_solver *solver);
 
 /* Collective. Replaces the first `count` columns of U, a copy of the iterate of `state`, by its

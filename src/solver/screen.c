@@ -9,7 +9,8 @@ sgnpca_status screen_find_absent(sgnpca_solver *solver, Samples samples)
 {
     matrix_free(&solver->absent);
     int found = 0;
-    for (int64_t i = 0; solver->options.missing == SGNPCA_MISSING_MASK && i < solver->rows.count; i++) {
+    for (int64_t i = 0; solver->options.missing == SGNPCA_MISSING_MASK && i < solver->rows.count;
+         i++) {
         found |= isnan(sample_value(samples, 0, i)) != 0;
     }
     TRY(team_reduce(&solver->team, &found, 1, MPI_INT, MPI_MAX));
@@ -86,7 +87,8 @@ sgnpca_status screen_count_masked(sgnpca_solver *solver, const State *state, int
                                : solver_columns(solver);
     if (left < needed) {
         return FAIL(&solver->error, SGNPCA_ERROR_DATA,
-                    "only %" PRId64 " of the %" PRId64 " features are neither missing nor of weight "
+                    "only %" PRId64 " of the %" PRId64
+                    " features are neither missing nor of weight "
                     "0, too few for %" PRId64 " components; check the data, or ask for fewer",
                     left, solver->n, needed);
     }

@@ -20,11 +20,10 @@ static sgnpca_status check_independent(sgnpca_solver *solver, Matrix X, Scratch 
     const Matrix G = scratch_matrix(&scratch, X.columns, X.columns);
     TRY(tall_inner(&solver->team, X, X, G));
     const Matrix R = scratch_copy(&scratch, G);
-    return team_agree(&solver->team,
-                      cholesky(R) && cholesky_independence(R, G) > 1e-14
-                          ? SGNPCA_OK
-                          : FAIL(&solver->error, SGNPCA_ERROR_DATA,
-                                 "the start vectors are not linearly independent"));
+    return team_agree(&solver->team, cholesky(R) && cholesky_independence(R, G) > 1e-14
+                                         ? SGNPCA_OK
+                                         : FAIL(&solver->error, SGNPCA_ERROR_DATA,
+                                                "the start vectors are not linearly independent"));
 }
 
 /* The given vectors stay as they are; the other columns are random, and orthonormal beside them. */

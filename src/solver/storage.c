@@ -40,7 +40,8 @@ double solver_bytes(const sgnpca_solver *solver)
     const int64_t tall = 2 * (x + 1 + filling) + b + 2, order = x + b;
     const int64_t small = order * order + exchange_capacity(x, b) + steps_message_size(x, b) +
                           tall_scratch(q) + 2 * q * (q + 1);
-    const int64_t steps = solver->team.rank == 0 ? steps_scratch(solver->options.method, q, x, b) : 0;
+    const int64_t steps =
+        solver->team.rank == 0 ? steps_scratch(solver->options.method, q, x, b) : 0;
     return sizeof(double) * ((double)solver->rows.count * (double)tall + (double)(small + steps)) +
            kernel_bytes(order);
 }
@@ -129,21 +130,22 @@ static void free_state(State *state)
 static sgnpca_status allocate_all(sgnpca_solver *solver)
 {
     const int64_t q = solver_columns(solver), x = iterate_columns(solver), b = block_size(solver);
-    const int64_t steps = solver->team.rank == 0 ? steps_scratch(solver->options.method, q, x, b) : 0;
+    const int64_t steps =
+        solver->team.rank == 0 ? steps_scratch(solver->options.method, q, x, b) : 0;
     Workspace *work = &solver->work;
     solver->block = b;
     TRY(team_agree(&solver->team, kernel_create(x + b, &solver->kernel, &solver->error)));
-    TRY(allocated(solver, allocate_state(solver, &solver->state) &&
-                              allocate_state(solver, &solver->results.state) &&
-                              allocate(&solver->staged, solver->rows.count, b) &&
-                              allocate(&solver->results.lambda, q, 1) &&
-                              allocate(&solver->residuals, solver->p, 1) &&
-                              allocate(&work->H, x + b, x + b) &&
-                              allocate(&work->wire, exchange_capacity(x, b), 1) &&
-                              allocate(&work->message, steps_message_size(x, b), 1) &&
-                              allocate(&work->scratch, steps, 1)));
+    TRY(allocated(
+        solver,
+        allocate_state(solver, &solver->state) && allocate_state(solver, &solver->results.state) &&
+            allocate(&solver->staged, solver->rows.count, b) &&
+            allocate(&solver->results.lambda, q, 1) && allocate(&solver->residuals, solver->p, 1) &&
+            allocate(&work->H, x + b, x + b) && allocate(&work->wire, exchange_capacity(x, b), 1) &&
+            allocate(&work->message, steps_message_size(x, b), 1) &&
+            allocate(&work->scratch, steps, 1)));
     matrix_fill(solver->residuals, NAN);
-    return solver->options.missing == SGNPCA_MISSING_MEAN ? solver_count_observed(solver) : SGNPCA_OK;
+    return solver->options.missing == SGNPCA_MISSING_MEAN ? solver_count_observed(solver)
+                                                          : SGNPCA_OK;
 }
 
 sgnpca_status sgnpca_prepare(sgnpca_solver *solver)
@@ -172,9 +174,9 @@ sgnpca_status sgnpca_prepare(sgnpca_solver *solver)
 void solver_release(sgnpca_solver *solver)
 {
     Workspace *work = &solver->work;
-    Matrix *owned[] = {&work->H,          &work->wire,        &work->message,
-                       &work->scratch,    &solver->spare,     &solver->absent,
-                       &solver->factor,   &solver->deviation, &solver->staged,
+    Matrix *owned[] = {&work->H,           &work->wire,        &work->message,
+                       &work->scratch,     &solver->spare,     &solver->absent,
+                       &solver->factor,    &solver->deviation, &solver->staged,
                        &solver->pass.held, &solver->residuals, &solver->results.lambda};
     for (size_t i = 0; i < sizeof owned / sizeof(Matrix *); i++) {
         matrix_free(owned[i]);
