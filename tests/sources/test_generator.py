@@ -1,6 +1,6 @@
 """Simulated data as an input, gen:RECIPE."""
 import numpy as np
-from dump import dump, refused
+from sources.dump import dump, refused
 
 
 def test_samples_are_independent_gaussians_with_the_given_spectrum():
