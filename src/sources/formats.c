@@ -8,6 +8,8 @@
 
 /* Those with a signature come before those that are told by likeness. */
 static const Format *const formats[] = {
+    &netcdf_format,
+    &hdf5_format,
     &npy_format,
 };
 enum { FORMAT_COUNT = sizeof formats / sizeof *formats, HEAD_BYTES = 8192 };

@@ -259,7 +259,7 @@ sgnpca_status reader_read(Reader *reader, int64_t first, Rows rows, Destination 
             reader->held = samples;
         }
         if (rows.count > 0) {
-            memcpy((char *)into.data + (s - first) * into.stride * size,
+            memcpy(destination_at(into, s - first, 0).data,
                    (char *)reader->band.data + (s - reader->held.first) * rows.count * size,
                    (size_t)(rows.count * size));
         }

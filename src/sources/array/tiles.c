@@ -175,12 +175,11 @@ static void decode_run(const Job *job, Run run, const char *stored)
     const int64_t piece = run.feature_step > encoding->element.size ? STRIDED_RUN : end - begin;
     for (int64_t f = begin; f < end; f += piece) {
         for (int64_t s = 0; s < run.samples.count; s++) {
-            const int64_t to =
-                (run.samples.first + s - job->first) * into.stride + f - job->rows.first;
+            const Destination to =
+                destination_at(into, run.samples.first + s - job->first, f - job->rows.first);
             decode(encoding,
                    stored + s * run.sample_step + (f - run.features.first) * run.feature_step,
-                   run.feature_step, smaller(piece, end - f),
-                   (char *)into.data + to * (int64_t)type_size(into.type), into.type);
+                   run.feature_step, smaller(piece, end - f), to.data, into.type);
         }
     }
 }

@@ -1,5 +1,6 @@
 /* HDF5, and the formats built on it: NetCDF-4, MATLAB v7.3, AnnData and NeXus. */
 #include "sources/array/reader.h"
+#include "sources/file.h"
 #include "sources/hdf5/choose.h"
 #include "sources/hdf5/elsewhere.h"
 #include "sources/hdf5/scales.h"
@@ -159,9 +160,7 @@ static sgnpca_status hdf5_open(Source *source)
 {
     Team *team = source->team;
     Hdf5 *hdf5 = source->state = calloc(1, sizeof *hdf5);
-    TRY(team_agree(
-        team, hdf5 ? inspect(source, hdf5)
-                   : FAIL(team->error, SGNPCA_ERROR_MEMORY, "cannot allocate a reader for it")));
+    TRY(team_agree(team, hdf5 ? inspect(source, hdf5) : out_of_memory(team->error)));
     if (hdf5->sparse) {
         return SGNPCA_OK;
     }

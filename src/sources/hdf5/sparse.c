@@ -1,5 +1,6 @@
 #include "sources/hdf5/sparse.h"
 
+#include "sources/file.h"
 #include "sources/hdf5/dataset.h"
 
 #include <math.h>
@@ -134,7 +135,7 @@ sgnpca_status sparse_open(Source *source, hid_t group, Sparse **result)
     TRY(check_layout(source, group));
     Sparse *sparse = *result = calloc(1, sizeof *sparse);
     if (!sparse) {
-        return FAIL(source->team->error, SGNPCA_ERROR_MEMORY, "cannot allocate a reader for it");
+        return out_of_memory(source->team->error);
     }
     sparse->source = source;
     TRY(list_open(source, group, "indptr", &sparse->starts));
@@ -204,9 +205,7 @@ static sgnpca_status read_sample(Sparse *sparse, int64_t sample, Rows rows, Dest
 sgnpca_status sparse_read(Sparse *sparse, int64_t first, Rows rows, Destination into)
 {
     for (int64_t s = 0; rows.count > 0 && s < into.count; s++) {
-        Destination sample = into;
-        sample.data = (char *)into.data + s * into.stride * (int64_t)type_size(into.type);
-        TRY(read_sample(sparse, first + s, rows, sample));
+        TRY(read_sample(sparse, first + s, rows, destination_at(into, s, 0)));
     }
     return SGNPCA_OK;
 }

@@ -72,9 +72,6 @@ static sgnpca_status add_gaps(Numbers gaps, Encoding *encoding, Error *error)
     bool fits = gaps.count <= MAX_SENTINELS;
     for (int i = 0; fits && i < gaps.count; i++) {
         const double value = as_stored(gaps.values[i], gaps.element, stored);
-        if (isnan(value)) {
-            continue;
-        }
         fits = encoding_add_sentinel(encoding, value);
         if (is_float32(gaps.element) && stored.kind == NUMBER_FLOAT && stored.size > 4) {
             fits = fits && encoding_add_sentinel(encoding, shortest_decimal(value));

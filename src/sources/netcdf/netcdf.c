@@ -1,8 +1,8 @@
 /* NetCDF's classic, 64-bit offset and CDF-5 formats. NetCDF-4 is HDF5. */
 #include "sources/array/reader.h"
+#include "sources/file.h"
 #include "sources/netcdf/header.h"
 
-#include <errno.h>
 #include <fcntl.h>
 #include <pnetcdf.h>
 #include <stdio.h>
@@ -83,8 +83,7 @@ static sgnpca_status netcdf_open(Source *source)
     Team *team = source->team;
     const bool collective = source->options->collective && team->size > 1;
     NetCdf *netcdf = source->state = calloc(1, sizeof *netcdf);
-    const sgnpca_status allocated =
-        netcdf ? SGNPCA_OK : FAIL(team->error, SGNPCA_ERROR_MEMORY, "%s", strerror(ENOMEM));
+    const sgnpca_status allocated = netcdf ? SGNPCA_OK : out_of_memory(team->error);
     TRY(collective ? team_agree(team, allocated) : allocated);
 
     int *file = &netcdf->variable.file;
