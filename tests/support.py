@@ -25,6 +25,8 @@ ENVIRONMENT = {
     "OMPI_MCA_odls_base_sigkill_timeout": "0",
     "OPENBLAS_NUM_THREADS": "1",
     "HWLOC_COMPONENTS": "-opencl,-gl,-pci",
+    "ASAN_OPTIONS": "detect_leaks=0:allocator_may_return_null=1:exitcode=99",
+    "UBSAN_OPTIONS": "print_stacktrace=1:exitcode=99",
 }
 
 
