@@ -1,0 +1,210 @@
+#include "cli/inputs.h"
+
+#include "cli/model.h"
+#include "core/clock.h"
+#include "core/memory.h"
+#include "sources/shape.h"
+
+#include <inttypes.h>
+#include <string.h>
+
+/* How long a silent pipe may keep a run from seeing a signal or the clock. */
+static const double PATIENCE_SECONDS = 0.2;
+
+enum { MOST_REMARKS = 5 };
+
+const char *inputs_name(const Inputs *inputs, int input)
+{
+    return strcmp(inputs->names[input], "-") == 0 ? "standard input" : inputs->names[input];
+}
+
+static void pass_on_remarks(const Inputs *inputs)
+{
+    int remarks = 0;
+    for (int i = 0; i < inputs->count; i++) {
+        const char *text = stream_input_facts(inputs->stream, i)->remarks;
+        if (*text && remarks++ < MOST_REMARKS) {
+            note(inputs->program, "%s: %s", inputs_name(inputs, i), text);
+        }
+    }
+    if (remarks > MOST_REMARKS) {
+        note(inputs->program, "sgnpca info shows the remarks on %s",
+             counted(remarks - MOST_REMARKS, "more input").text);
+    }
+}
+
+sgnpca_status inputs_open(Program *program, int skipped, Inputs *inputs)
+{
+    const Options *options = &program->options;
+    *inputs = (Inputs){.program = program,
+                       .names = options->arguments + skipped,
+                       .count = options->argument_count - skipped};
+    TRY(stream_open(&program->team, inputs->names, inputs->count, &options->source,
+                    &inputs->stream));
+    inputs->facts = stream_facts(inputs->stream);
+    stream_set_patience(inputs->stream, PATIENCE_SECONDS);
+    if (options->verb->bit != INFO) {
+        pass_on_remarks(inputs);
+    }
+    return SGNPCA_OK;
+}
+
+static void drop_ahead(Inputs *inputs)
+{
+    memory_unmap(inputs->ahead.data);
+    inputs->ahead = (Destination){0};
+}
+
+void inputs_close(Inputs *inputs)
+{
+    drop_ahead(inputs);
+    stream_close(inputs->stream);
+    inputs->stream = NULL;
+}
+
+sgnpca_status inputs_check_shape(const Inputs *inputs, const sgnpca_solver *model, const char *path)
+{
+    return model_check_shape(inputs->program, model, path, &inputs->facts->shape,
+                             inputs_name(inputs, 0));
+}
+
+sgnpca_status inputs_read_ahead(Inputs *inputs, int64_t count)
+{
+    Destination *ahead = &inputs->ahead;
+    if (!ahead->data) {
+        TRY(program_allocate(inputs->program, inputs->facts->type, inputs->facts->rows.count, count,
+                             ahead));
+        ahead->count = 0;
+    }
+    Destination room = destination_at(*ahead, ahead->count, 0);
+    room.count = count - ahead->count;
+    int64_t got = 0;
+    TRY(team_agree(&inputs->program->team, stream_read(inputs->stream, room, &got)));
+    ahead->count += got;
+    return SGNPCA_OK;
+}
+
+sgnpca_status inputs_seek(Inputs *inputs, int64_t sample)
+{
+    inputs->position = sample;
+    if (sample < inputs->ahead.count) {
+        return SGNPCA_OK;
+    }
+    drop_ahead(inputs);
+    return stream_seek(inputs->stream, sample);
+}
+
+bool inputs_ended(const Inputs *inputs)
+{
+    return inputs->position >= inputs->ahead.count && stream_ended(inputs->stream);
+}
+
+static int64_t take_ahead(Inputs *inputs, Destination room)
+{
+    const int64_t count = smaller(room.count, inputs->ahead.count - inputs->position);
+    const size_t bytes = (size_t)inputs->facts->rows.count * type_size(room.type);
+    for (int64_t i = 0; i < count && bytes > 0; i++) {
+        memcpy(destination_at(room, i, 0).data,
+               destination_at(inputs->ahead, inputs->position + i, 0).data, bytes);
+    }
+    if (inputs->position + count >= inputs->ahead.count) {
+        drop_ahead(inputs);
+    }
+    return count;
+}
+
+Block inputs_read(Inputs *inputs, Destination room)
+{
+    const double begun = clock_seconds();
+    Block block = {room, inputs->position, SGNPCA_OK};
+    const int64_t early = inputs->ahead.data ? take_ahead(inputs, room) : 0;
+    int64_t got = 0;
+    if (early < room.count) {
+        block.status = stream_read(inputs->stream, destination_at(room, early, 0), &got);
+    }
+    block.samples.count = early + got;
+    inputs->position += block.samples.count;
+    inputs->seconds += clock_seconds() - begun;
+    return block;
+}
+
+Block inputs_read_for(Inputs *inputs, sgnpca_solver *solver, int64_t most)
+{
+    Destination room = {.type = inputs->facts->type};
+    room.data = sgnpca_buffer(solver, room.type, &room.count, &room.stride);
+    room.count = smaller(room.count, most);
+    return inputs_read(inputs, room);
+}
+
+int64_t block_count(Block block) { return block.status == SGNPCA_OK ? block.samples.count : -1; }
+
+static void add_grid_point(Text *text, const Shape *shape, int64_t feature)
+{
+    int64_t step = shape_features(shape);
+    for (int axis = 0; axis < shape->axes; axis++) {
+        step /= shape->extents[axis];
+        text_add(text, "%s%" PRId64, axis == 0 ? " [" : ", ", feature / step);
+        feature %= step;
+    }
+    text_add(text, "]");
+}
+
+static const char *bad_value_cause(const sgnpca_solver *solver, sgnpca_status answer)
+{
+    if (answer == SGNPCA_ERROR_GAP) {
+        return "this feature is missing in some samples but not in all; add --missing mean to fill "
+               "such gaps";
+    }
+    const char *message = sgnpca_message(solver), *colon = strstr(message, ": ");
+    return colon ? colon + 2 : message;
+}
+
+static sgnpca_status blame_value(Inputs *inputs, const sgnpca_solver *solver, int64_t sample,
+                                 sgnpca_status answer)
+{
+    const int64_t feature = sgnpca_count(solver, SGNPCA_BAD_FEATURE);
+    int64_t index;
+    const int input = stream_locate(inputs->stream, sample, &index);
+    Text text = {0};
+    text_add(&text, "%s: sample %" PRId64, inputs_name(inputs, input), index);
+    if (index != sample) {
+        text_add(&text, " (%" PRId64 " of the stream)", sample);
+    }
+    text_add(&text, ", feature %" PRId64, feature);
+    if (inputs->facts->shape.axes > 1) {
+        add_grid_point(&text, &inputs->facts->shape, feature);
+    }
+    text_add(&text, ": %s", bad_value_cause(solver, answer));
+    if (answer == SGNPCA_ERROR_VALUE) {
+        text_add(&text, "; mend the data, or have such values filled by --missing-value and "
+                        "--missing mean");
+    }
+    REFUSE(inputs->program, answer, "%s", text.data);
+    text_free(&text);
+    return answer;
+}
+
+sgnpca_status inputs_explain(Inputs *inputs, const sgnpca_solver *solver, Block block,
+                             sgnpca_status answer)
+{
+    Program *program = inputs->program;
+    if (answer == SGNPCA_OK) {
+        return SGNPCA_OK;
+    }
+    TRY(team_agree(&program->team, block.status));
+    const int64_t bad = sgnpca_count(solver, SGNPCA_BAD_SAMPLE);
+    if ((answer == SGNPCA_ERROR_VALUE || answer == SGNPCA_ERROR_GAP) && bad >= 0) {
+        return blame_value(inputs, solver, block.first + bad, answer);
+    }
+    int64_t index;
+    const int input = stream_locate(inputs->stream, block.first, &index);
+    return about(program, inputs_name(inputs, input), solved(program, solver, answer));
+}
+
+sgnpca_status inputs_feed(Inputs *inputs, sgnpca_solver *solver, Block block)
+{
+    const Destination samples = block.samples;
+    return inputs_explain(
+        inputs, solver, block,
+        sgnpca_feed(solver, samples.data, samples.type, block_count(block), samples.stride));
+}

@@ -1,0 +1,56 @@
+#include "cli/launch.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+/* Null with any other BLAS. */
+extern void openblas_set_num_threads(int threads) __attribute__((weak));
+
+/* Null where there is no launcher. A batch script has SLURM_PROCID too, but is not a step. */
+static const char *launched_rank(void)
+{
+    static const char *const names[] = {"OMPI_COMM_WORLD_RANK", "PMIX_RANK", "PMI_RANK", "PMI_ID"};
+    for (size_t i = 0; i < sizeof names / sizeof *names; i++) {
+        const char *rank = getenv(names[i]);
+        if (rank) {
+            return rank;
+        }
+    }
+    return getenv("SLURM_STEP_ID") ? getenv("SLURM_PROCID") : NULL;
+}
+
+bool launch_is_first(void)
+{
+    const char *rank = launched_rank();
+    return !rank || strcmp(rank, "0") == 0;
+}
+
+void launch_set_defaults(void)
+{
+    if (!launched_rank()) {
+        /* One process needs no daemon, and no search for network hardware. */
+        setenv("OMPI_MCA_ess_singleton_isolated", "1", 0);
+        setenv("OMPI_MCA_pml", "ob1", 0);
+    }
+    if (openblas_set_num_threads && !getenv("OPENBLAS_NUM_THREADS") && !getenv("OMP_NUM_THREADS")) {
+        openblas_set_num_threads(1);
+    }
+}
+
+bool launch_has_terminal(void)
+{
+    const char *kind = getenv("TERM");
+    if (kind && strcmp(kind, "dumb") == 0) {
+        return false;
+    }
+    if (!getenv("OMPI_COMM_WORLD_RANK")) {
+        return isatty(STDERR_FILENO);
+    }
+    /* mpirun gives its ranks pipes, and copies them to its own standard error. */
+    char link[64], target[64] = "";
+    snprintf(link, sizeof link, "/proc/%d/fd/2", (int)getppid());
+    return readlink(link, target, sizeof target - 1) > 0 &&
+           (strncmp(target, "/dev/pts/", 9) == 0 || strncmp(target, "/dev/tty", 8) == 0);
+}

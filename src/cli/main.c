@@ -1,0 +1,70 @@
+/* Start-up, the verb, and the exit status. */
+#include "cli/launch.h"
+#include "cli/report.h"
+#include "cli/signals.h"
+#include "core/clock.h"
+#include "core/h5.h"
+
+#include <stdio.h>
+
+enum { EXIT_DONE = 0, EXIT_FAILED = 1, EXIT_USAGE = 2, EXIT_STOPPED = 75 };
+
+static int conclude(const Program *program, sgnpca_status status)
+{
+    if (status == SGNPCA_OK) {
+        return program->stopped ? EXIT_STOPPED : EXIT_DONE;
+    }
+    if (program->team.rank == 0) {
+        fprintf(stderr, "sgnpca: %s\n", program->error.message);
+    }
+    if (program->options.json) {
+        Report report = report_begin(program, "failed");
+        report_text(&report, "message", program->error.message);
+        report_end(&report);
+    }
+    return status == SGNPCA_ERROR_ARGUMENT ? EXIT_USAGE : EXIT_FAILED;
+}
+
+/* Bad usage is reported under MPI too: a rank that left at once would have the launcher kill rank 0
+ * before it had spoken. */
+static int run(Program *program, sgnpca_status parsed)
+{
+    signals_install(parsed == SGNPCA_OK && program->options.verb->bit == FIT);
+    launch_set_defaults();
+    /* Started this way, HDF5 never shuts down, which crashes once a full disk has failed a close.
+     */
+    H5dont_atexit();
+    h5_silence();
+    MPI_Init(NULL, NULL);
+    sgnpca_status status = team_create(MPI_COMM_WORLD, &program->error, &program->team);
+    if (status == SGNPCA_OK) {
+        status = parsed == SGNPCA_OK ? program->options.verb->run(program) : parsed;
+    }
+    const int exit_status = conclude(program, status);
+    fflush(stdout);
+    team_destroy(&program->team);
+    MPI_Finalize();
+    return exit_status;
+}
+
+int main(int argc, char **argv)
+{
+    Program program = {.started = clock_seconds()};
+    const Options *options = &program.options;
+    const sgnpca_status parsed = options_parse(argc, argv, &program.options, &program.error);
+    int exit_status = EXIT_DONE;
+    if (parsed != SGNPCA_OK || !(options->help || options->version)) {
+        exit_status = run(&program, parsed);
+    } else if (options->version && launch_is_first()) {
+        printf("sgnpca %s\n", sgnpca_version());
+    } else if (launch_is_first()) {
+        help_print(options->verb);
+    }
+    if ((fflush(stdout) != 0 || ferror(stdout)) && exit_status == EXIT_DONE) {
+        fputs("sgnpca: cannot write to standard output\n", stderr);
+        exit_status = EXIT_FAILED;
+    }
+    options_free(&program.options);
+    text_free(&program.notes);
+    return exit_status;
+}

@@ -1,0 +1,34 @@
+/* Model files, as the verbs load them and tell them from data. */
+#pragma once
+
+#include "cli/program.h"
+
+/* The notes that the program keeps in a model. Their names are part of the file format. */
+#define NOTE_INPUTS "inputs"           /* their names, one a line */
+#define NOTE_OPTIONS "options"         /* the command line */
+#define NOTE_WEIGHTS "weights"         /* a hash of them */
+#define NOTE_INIT "init"               /* likewise */
+#define NOTE_FINGERPRINT "fingerprint" /* of the latest run's inputs */
+#define NOTE_LINEAGE "lineage"         /* a line a run: its fingerprint's hash, its first sample */
+#define NOTE_POSITION "position" /* for people; only a checkpoint has this note and the next */
+#define NOTE_HISTORY "history"   /* the rows so far */
+#define NOTE_SECONDS "seconds"   /* of work so far */
+
+/* Collective, and agreed. On the even split. *model wants sgnpca_destroy after a failure too. */
+sgnpca_status model_load(Program *program, const char *path, sgnpca_solver **model);
+
+/* Collective. Whether the file calls itself a model or a checkpoint. */
+bool model_recognise(Program *program, const char *path);
+
+/* Collective, and agreed. */
+sgnpca_status model_set_note(Program *program, sgnpca_solver *model, const char *name,
+                             const char *text);
+
+/* Empty where there is none. */
+const char *model_note(const sgnpca_solver *model, const char *name);
+
+Shape model_shape(const sgnpca_solver *model);
+
+/* Refuses, naming `path`, a model that cannot be set against one of the given shape. */
+sgnpca_status model_check_shape(Program *program, const sgnpca_solver *model, const char *path,
+                                const Shape *shape, const char *owner);

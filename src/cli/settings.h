@@ -1,0 +1,17 @@
+/* From the command line to a solver's options. Every function is collective, and agreed. */
+#pragma once
+
+#include "cli/inputs.h"
+
+/* A solver for p components of n features, split evenly, with the options that need no inputs.
+ * *solver wants sgnpca_destroy after a failure too. */
+sgnpca_status settings_create(Program *program, int64_t n, int64_t p, sgnpca_solver **solver);
+
+/* The same with all the options, and the inputs' grid. */
+sgnpca_status settings_create_for(Inputs *inputs, sgnpca_solver **solver);
+
+/* Refuses an option that differs from that of the model at `path`; one not given is the model's. */
+sgnpca_status settings_check_against(Inputs *inputs, const sgnpca_solver *model, const char *path);
+
+/* Notes the command line in the solver, and the inputs after the `earlier` ones. */
+sgnpca_status settings_record(const Inputs *inputs, sgnpca_solver *solver, const char *earlier);
