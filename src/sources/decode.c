@@ -2,6 +2,7 @@
 
 #include <float.h>
 #include <math.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -163,6 +164,14 @@ static const StoredType *stored_type(Element element)
 }
 
 const char *element_name(Element element) { return stored_type(element)->name; }
+
+ElementText element_text(Element element)
+{
+    ElementText result;
+    snprintf(result.text, sizeof result.text, "%s%s", element_name(element),
+             element.big_endian && element.size > 1 ? ", big-endian" : "");
+    return result;
+}
 
 bool element_exists(Element element)
 {

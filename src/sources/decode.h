@@ -35,7 +35,14 @@ sgnpca_status encoding_finish(Encoding *encoding, Source *source);
 /* Such as "uint16". */
 const char *element_name(Element element);
 
-/* The reverse, with an optional ending "le" or "be". False if there is no such type. */
+typedef struct {
+    char text[32];
+} ElementText;
+
+/* Such as "uint16, big-endian". */
+ElementText element_text(Element element);
+
+/* From its name, with an optional ending "le" or "be". False if there is no such type. */
 bool element_from_name(const char *name, Element *element);
 
 /* Whether `decode` knows this kind in this size. */

@@ -48,17 +48,23 @@ sgnpca_status file_read(const File *file, int64_t offset, int64_t bytes, void *i
 }
 
 sgnpca_status file_read_head(const char *path, Error *error, size_t bytes, void *into,
-                             size_t *length, int64_t *file_size)
+                             size_t *length, int64_t *size)
 {
     File file;
     sgnpca_status status = file_open(path, error, &file);
-    *file_size = file.size;
+    *size = file.size;
     *length = (size_t)smaller((int64_t)bytes, file.size);
     if (status == SGNPCA_OK) {
         status = file_read(&file, 0, (int64_t)*length, into);
     }
     file_close(&file);
     return status;
+}
+
+sgnpca_status file_size(const char *path, Error *error, int64_t *bytes)
+{
+    size_t length = 0;
+    return file_read_head(path, error, 0, NULL, &length, bytes);
 }
 
 sgnpca_status file_require(const File *file, int64_t bytes)

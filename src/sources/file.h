@@ -16,12 +16,14 @@ sgnpca_status file_open(const char *path, Error *error, File *file);
 /* Also after a failed file_open. */
 void file_close(File *file);
 
+sgnpca_status file_size(const char *path, Error *error, int64_t *bytes);
+
 /* All the bytes, or a failure. */
 sgnpca_status file_read(const File *file, int64_t offset, int64_t bytes, void *into);
 
 /* Up to `bytes` from the start of a file that is opened just for this. */
 sgnpca_status file_read_head(const char *path, Error *error, size_t bytes, void *into,
-                             size_t *length, int64_t *file_size);
+                             size_t *length, int64_t *size);
 
 /* Refuses a file that is shorter than its header says. */
 sgnpca_status file_require(const File *file, int64_t bytes);

@@ -310,11 +310,9 @@ sgnpca_status flat_read(Flat *flat, int64_t first, Rows rows, Destination into)
 sgnpca_status flat_source_open(Source *source, FlatLayout layout)
 {
     TRY(encoding_finish(&layout.encoding, source));
-    const Element element = layout.encoding.element;
     if (source->facts.storage[0] == '\0') {
-        snprintf(source->facts.storage, sizeof source->facts.storage, "%s%s%s",
-                 element_name(element),
-                 element.big_endian && element.size > 1 ? ", big-endian" : "",
+        snprintf(source->facts.storage, sizeof source->facts.storage, "%s%s",
+                 element_text(layout.encoding.element).text,
                  layout.reversed_axes ? ", Fortran order" : "");
     }
     Flat *flat = NULL;

@@ -1,21 +1,20 @@
 #include "sources/formats.h"
 
 #include "sources/file.h"
+#include "sources/gzip.h"
 
 #include <errno.h>
 #include <string.h>
 #include <sys/stat.h>
 
-/* Those with a signature come before those that are told by likeness. */
+/* Ranks tell each other a format by its place here. A file is tried against them in this order. */
+enum { NETCDF, HDF5, NPY, CSV, CIFAR, IDX, RAW, PIPE, GENERATOR };
 static const Format *const formats[] = {
-    &netcdf_format,
-    &hdf5_format,
-    &npy_format,
-};
-enum { FORMAT_COUNT = sizeof formats / sizeof *formats, HEAD_BYTES = 8192 };
+    [NETCDF] = &netcdf_format, [HDF5] = &hdf5_format,   [NPY] = &npy_format,
+    [CSV] = &csv_format,       [CIFAR] = &cifar_format, [IDX] = &idx_format,
+    [RAW] = &raw_format,       [PIPE] = &pipe_format,   [GENERATOR] = &generator_format};
 
-/* Places beyond the table, for inputs that are known without a look at their content. */
-enum { PIPE = FORMAT_COUNT, GENERATOR };
+enum { HEAD_BYTES = 8192 };
 
 typedef struct {
     const char *bytes;
@@ -24,7 +23,6 @@ typedef struct {
 } Signature;
 
 static const Signature unreadable[] = {
-    {"\x1F\x8B\x08", 0, "is compressed by gzip and is not IDX; unpack it with gunzip"},
     {"1AY&SY", 4, "is compressed by bzip2; unpack it with bunzip2"},
     {"\xFD"
      "7zXZ",
@@ -39,20 +37,50 @@ static const Signature unreadable[] = {
     {"GRIB", 0, "is a GRIB file; convert it to NetCDF, for example with cdo -f nc copy"},
     {"\x0E\x03\x13\x01", 0, "is an HDF4 file; convert it with h4toh5"},
     {"PAR1\x15", 0, "is a Parquet file; save the table as .npy, HDF5 or CSV"},
-    {"version https://git-lfs", 0, "is a Git LFS pointer; fetch the data with git lfs pull"},
 };
 
+static bool has_signature(const Probe *probe, const char *bytes, size_t offset)
+{
+    return probe->length >= offset + strlen(bytes) &&
+           memcmp(probe->head + offset, bytes, strlen(bytes)) == 0;
+}
+
+/* A table may happen to have a word such as "ustar" in the place of a signature. */
 static const char *advice_for(const Probe *probe)
 {
+    if (has_signature(probe, "version https://git-lfs", 0)) {
+        return "is a Git LFS pointer; fetch the data with git lfs pull";
+    }
     for (size_t i = 0; i < sizeof unreadable / sizeof *unreadable; i++) {
-        const Signature *signature = &unreadable[i];
-        const size_t length = strlen(signature->bytes);
-        if (probe->length >= signature->offset + length &&
-            memcmp(probe->head + signature->offset, signature->bytes, length) == 0) {
-            return signature->advice;
+        if (has_signature(probe, unreadable[i].bytes, unreadable[i].offset) &&
+            !csv_format.recognises(probe)) {
+            return unreadable[i].advice;
         }
     }
     return NULL;
+}
+
+static bool find_format(const Probe *probe, int64_t first, int64_t last, int64_t *place)
+{
+    for (*place = first; *place <= last; ++*place) {
+        if (formats[*place]->recognises(probe)) {
+            return true;
+        }
+    }
+    return false;
+}
+
+static sgnpca_status identify_gzipped(const char *path, Error *error, int64_t *place)
+{
+    unsigned char head[HEAD_BYTES];
+    int length = 0;
+    TRY(gzip_read_head(path, error, HEAD_BYTES, head, &length));
+    const Probe probe = {.path = path, .head = head, .length = (size_t)length};
+    if (find_format(&probe, IDX, IDX, place) || find_format(&probe, CSV, CSV, place)) {
+        return SGNPCA_OK;
+    }
+    return FAIL(error, SGNPCA_ERROR_FORMAT,
+                "is compressed by gzip, as only IDX and CSV may be; unpack it with gunzip or tar");
 }
 
 static sgnpca_status identify_file(const char *path, const SourceOptions *options, Error *error,
@@ -64,11 +92,15 @@ static sgnpca_status identify_file(const char *path, const SourceOptions *option
     if (probe.length == 0) {
         return FAIL(error, SGNPCA_ERROR_FORMAT, "is empty; write it again or leave it out");
     }
+    if (find_format(&probe, NETCDF, NPY, place)) {
+        return SGNPCA_OK;
+    }
+    if (has_signature(&probe, "\x1F\x8B\x08", 0)) {
+        return identify_gzipped(path, error, place);
+    }
     const char *advice = advice_for(&probe);
-    for (*place = 0; *place < FORMAT_COUNT; ++*place) {
-        if (advice == NULL && formats[*place]->recognises(&probe)) {
-            return SGNPCA_OK;
-        }
+    if (advice == NULL && find_format(&probe, CSV, RAW, place)) {
+        return SGNPCA_OK;
     }
     return FAIL(error, SGNPCA_ERROR_FORMAT, "%s",
                 advice != NULL ? advice
@@ -122,10 +154,7 @@ sgnpca_status format_identify(Team *team, const char *input, const SourceOptions
     TRY(team_agree(team,
                    team->rank == 0 ? identify(input, options, team->error, &finding) : SGNPCA_OK));
     TRY(team_broadcast(team, &finding, sizeof finding));
-    if (finding.place == PIPE) {
-        return FAIL(team->error, SGNPCA_ERROR_FORMAT, "is not a file");
-    }
-    *format = finding.place == GENERATOR ? &generator_format : formats[finding.place];
+    *format = formats[finding.place];
     *stamp = finding.stamp;
     return SGNPCA_OK;
 }

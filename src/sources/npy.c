@@ -79,14 +79,14 @@ static sgnpca_status parse_type(const char *text, Element *element, Error *error
     if (strspn(code, "biuf") != 1) {
         return damaged(error);
     }
-    const long size = strtol(code + 1, NULL, 10);
+    const long bytes = strtol(code + 1, NULL, 10);
     element->kind = *code == 'f' ? NUMBER_FLOAT : *code == 'i' ? NUMBER_SIGNED : NUMBER_UNSIGNED;
-    element->size = size > 0 && size < 100 ? (int)size : 0;
+    element->size = bytes > 0 && bytes < 100 ? (int)bytes : 0;
     element->big_endian = text[1] == '>';
     if (!element_exists(*element)) {
         return FAIL(error, SGNPCA_ERROR_DATA,
                     "holds numbers of type %c%ld, which this machine lacks; save them as float64",
-                    *code, size);
+                    *code, bytes);
     }
     return SGNPCA_OK;
 }
@@ -124,8 +124,8 @@ static sgnpca_status npy_open(Source *source)
     Error *error = source->team->error;
     unsigned char head[HEAD_BYTES + 1] = {0};
     size_t length = 0;
-    int64_t file_size = 0;
-    TRY(file_read_head(source->path, error, HEAD_BYTES, head, &length, &file_size));
+    int64_t size = 0;
+    TRY(file_read_head(source->path, error, HEAD_BYTES, head, &length, &size));
     const int version = head[SIGNATURE_BYTES];
     if (version > 3) {
         return FAIL(error, SGNPCA_ERROR_FORMAT,
@@ -136,7 +136,7 @@ static sgnpca_status npy_open(Source *source)
     for (int64_t i = 8; i < start; i++) {
         offset += (int64_t)head[i] << 8 * (i - 8);
     }
-    if (version == 0 || offset > file_size) {
+    if (version == 0 || offset > size) {
         return damaged(error);
     }
     head[smaller(offset, HEAD_BYTES)] = '\0';
@@ -148,9 +148,9 @@ static sgnpca_status npy_open(Source *source)
     TRY(shape_from_array(source, header.axes, header.extents));
     const int64_t end =
         offset + facts->samples * shape_features(&facts->shape) * header.element.size;
-    if (file_size > end) {
+    if (size > end) {
         snprintf(facts->remarks, sizeof facts->remarks,
-                 "skipped %" PRId64 " bytes after the first array", file_size - end);
+                 "skipped %" PRId64 " bytes after the first array", size - end);
     }
     return flat_source_open(
         source, flat_array_layout(source, encoding_plain(header.element), offset, header.fortran));

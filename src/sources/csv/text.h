@@ -1,0 +1,45 @@
+/* The characters of a text file, in UTF-8 or whichever other extension of ASCII it has. */
+#pragma once
+
+#include "sources/gzip.h"
+
+#include <iconv.h>
+#include <stdbool.h>
+#include <stdio.h>
+
+enum { TEXT_BUFFER_BYTES = 32 << 10 };
+
+typedef struct {
+    Gzip gzip;
+    const char *encoding; /* null where the bytes are taken as they are */
+    iconv_t converter;
+    char stored[TEXT_BUFFER_BYTES], decoded[TEXT_BUFFER_BYTES];
+    size_t unconverted;
+    int next, end;        /* within `decoded` */
+    sgnpca_status status; /* after a failure the text seems to end */
+} Text;
+
+/* The iconv name of the UTF-16 or UTF-32 that a file begins in, marked or not; otherwise null. */
+const char *text_wide_encoding(const unsigned char *head, size_t length);
+
+/* `text` must be zeroed. `encoding` may be null; a byte-order mark overrules it. */
+sgnpca_status text_open(const char *path, const char *encoding, Error *error, Text *text);
+void text_close(Text *text);
+sgnpca_status text_rewind(Text *text);
+
+/* False at the end. */
+bool text_refill(Text *text);
+
+/* The next byte, or EOF. */
+static inline int text_peek(Text *text)
+{
+    return text->next < text->end || text_refill(text) ? (unsigned char)text->decoded[text->next]
+                                                       : EOF;
+}
+
+static inline int text_take(Text *text)
+{
+    const int c = text_peek(text);
+    text->next += c != EOF;
+    return c;
+}
