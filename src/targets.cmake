@@ -26,7 +26,7 @@ function(sgnpca_layer name)
   target_link_libraries(${name} PRIVATE sgnpca_settings)
 endfunction()
 
-sgnpca_layer(sgnpca_objects core kernels methods solver)
+sgnpca_layer(sgnpca_objects core kernels methods solver bindings)
 sgnpca_layer(sgnpca_sources sources)
 sgnpca_layer(sgnpca_cli cli)
 target_link_libraries(sgnpca_sources PRIVATE sgnpca_pnetcdf ZLIB::ZLIB)
