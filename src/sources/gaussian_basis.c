@@ -22,6 +22,7 @@ typedef double Lanes __attribute__((vector_size(LANES * sizeof(double)), aligned
 ALSO_FOR_AVX2 static void combine_strip(Matrix Q, const double *c, double beta, double *y)
 {
     Lanes sums[STRIP / LANES];
+#pragma GCC unroll 8
     for (int i = 0; i < STRIP / LANES; i++) {
         sums[i] = beta * ((const Lanes *)y)[i];
     }
@@ -32,6 +33,7 @@ ALSO_FOR_AVX2 static void combine_strip(Matrix Q, const double *c, double beta, 
             sums[i] += c[j] * q[i];
         }
     }
+#pragma GCC unroll 8
     for (int i = 0; i < STRIP / LANES; i++) {
         ((Lanes *)y)[i] = sums[i];
     }

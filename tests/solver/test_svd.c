@@ -9,7 +9,18 @@
 static Error error;
 static Team world;
 
-typedef enum { FALLING, NOISE, FIRST_ZERO, RANK_TWO, CONSTANT, ZERO, REPEATED, CONTENTS } Content;
+typedef enum {
+    FALLING,
+    NOISE,
+    FIRST_ZERO,
+    RANK_TWO,
+    CONSTANT,
+    ZERO,
+    REPEATED,
+    CLUSTERED,
+    PULSE,
+    CONTENTS,
+} Content;
 
 typedef struct {
     int64_t n, m, p;
@@ -39,6 +50,10 @@ static double value(Case c, int64_t i, int64_t j)
         return 0;
     case REPEATED:
         return i == j ? 1 + (double)(i % 2) : 0;
+    case CLUSTERED: /* a cosine transform, whose singular values differ by rounding alone */
+        return cos(M_PI * (x + 0.5) * (t + 0.5) / (double)larger(c.n, c.m));
+    case PULSE: /* its singular values fall smoothly to below rounding */
+        return exp(-400 * pow(x / (double)c.n - t / (double)c.m, 2));
     default:
         return noise;
     }
