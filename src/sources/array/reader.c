@@ -94,7 +94,7 @@ sgnpca_status reader_open(Reader *reader, Source *source, const Array *array)
 {
     *reader = (Reader){.source = source, .array = array};
     FlatLayout layout;
-    if (array->addressed && !array->collective && find_flat_layout(array, &layout)) {
+    if (array->addressed && find_flat_layout(array, &layout)) {
         return flat_open(source, &layout, &reader->flat);
     }
     const bool needs_whole_chunks = array->compressed || array->sample_axis > 0;

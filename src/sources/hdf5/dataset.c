@@ -4,15 +4,25 @@
 #include <stdlib.h>
 #include <string.h>
 
-sgnpca_status hdf5_open_file(const char *path, Error *error, hid_t *file)
+/* The first way follows a SWMR writer. It is a last resort, because it does not notice a file that
+ * is cut off. The MPI-IO driver takes no notice of the mark. */
+static hid_t open_marked(const char *path, hid_t access)
+{
+    const hid_t file = H5Fopen(path, H5F_ACC_RDONLY | H5F_ACC_SWMR_READ, access);
+    if (file >= 0 || H5Pset_fapl_mpio(access, MPI_COMM_SELF, MPI_INFO_NULL) < 0) {
+        return file;
+    }
+    return H5Fopen(path, H5F_ACC_RDONLY, access);
+}
+
+sgnpca_status hdf5_open_file(const char *path, bool even_if_marked, Error *error, hid_t *file)
 {
     const hid_t access = h5_access(MPI_COMM_NULL);
     *file = H5Fopen(path, H5F_ACC_RDONLY, access);
     const H5Cause cause = *file < 0 ? h5_cause() : (H5Cause){""};
-    /* Only for a file that needs it, because this mode does not notice one that is cut off. */
     const bool held = strstr(cause.text, "already open for write");
-    if (held) {
-        *file = H5Fopen(path, H5F_ACC_RDONLY | H5F_ACC_SWMR_READ, access);
+    if (held && even_if_marked) {
+        *file = open_marked(path, access);
     }
     h5_release(access);
     if (*file >= 0) {

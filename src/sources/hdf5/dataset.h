@@ -11,8 +11,9 @@ typedef struct {
     char text[PATH_MAX];
 } Path;
 
-/* Opens a file for this rank alone, even while a writer holds it. */
-sgnpca_status hdf5_open_file(const char *path, Error *error, hid_t *file);
+/* For this rank alone. `even_if_marked` gets past the mark that a writer leaves on a file of the
+ * newer format, as HDF5 does not when it opens a file by itself. */
+sgnpca_status hdf5_open_file(const char *path, bool even_if_marked, Error *error, hid_t *file);
 
 bool has_attribute(hid_t object, const char *name);
 bool attribute_is(hid_t object, const char *name, const char *text);

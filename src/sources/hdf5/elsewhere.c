@@ -169,7 +169,7 @@ static sgnpca_status check_source(Mapping *mapping, const char *file_name, const
     Path path;
     hid_t file = H5I_INVALID_HID, dataset = H5I_INVALID_HID;
     sgnpca_status status = find_source(mapping->dataset, file_name, &path)
-                               ? hdf5_open_file(path.text, mapping->error, &file)
+                               ? hdf5_open_file(path.text, false, mapping->error, &file)
                                : FAIL(mapping->error, SGNPCA_ERROR_IO,
                                       "is missing; put it beside this file, or name its folder in "
                                       "HDF5_VDS_PREFIX");

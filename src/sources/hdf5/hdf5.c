@@ -22,6 +22,14 @@ typedef struct {
     Sparse *sparse;
 } Hdf5;
 
+/* HDF5 opens linked files and the sources of virtual datasets with locks, whatever the parent's
+ * access properties say, and reads fill values where that fails. Only this variable reaches them,
+ * and HDF5 reads it once, as it starts. */
+__attribute__((constructor)) static void do_without_locks(void)
+{
+    setenv("HDF5_USE_FILE_LOCKING", "FALSE", 0);
+}
+
 /* The signature is at 0, or after a user block of 512 bytes times a power of two. */
 static bool recognises(const Probe *probe)
 {
@@ -97,7 +105,7 @@ static sgnpca_status inspect(Source *source, Hdf5 *hdf5)
 {
     Error *error = source->team->error;
     Array *array = &hdf5->array;
-    TRY(hdf5_open_file(source->path, error, &hdf5->file));
+    TRY(hdf5_open_file(source->path, true, error, &hdf5->file));
     TRY(choose_object(source, hdf5->file, &hdf5->name, &hdf5->object));
     hdf5->netcdf = is_netcdf4(hdf5->file, hdf5->object);
     source->facts.format = format_name(hdf5);
@@ -153,6 +161,7 @@ static sgnpca_status go_collective(Source *source, Hdf5 *hdf5)
     hdf5->transfer = H5Pcreate(H5P_DATASET_XFER);
     H5Pset_dxpl_mpio(hdf5->transfer, H5FD_MPIO_COLLECTIVE);
     hdf5->array.collective = true;
+    hdf5->array.addressed = false;
     return SGNPCA_OK;
 }
 

@@ -1,5 +1,6 @@
 #include "sources/netcdf/header.h"
 
+#include "sources/file.h"
 #include "sources/netcdf/cf.h"
 
 #include <pnetcdf.h>
@@ -170,11 +171,11 @@ static sgnpca_status read_label(Source *source, int file, int dimension, AxisLab
         count > MAX_COORDINATES) {
         return SGNPCA_OK;
     }
-    TRY(locate(source, variable, &declared));
     label->coordinates = calloc((size_t)count, sizeof(double));
-    if (label->coordinates) {
-        TRY(netcdf_check(source, ncmpi_get_var_double(file, variable.id, label->coordinates)));
-    }
+    const sgnpca_status located = locate(source, variable, &declared);
+    TRY(team_agree(source->team,
+                   label->coordinates ? located : out_of_memory(source->team->error)));
+    TRY(netcdf_check(source, ncmpi_get_var_double_all(file, variable.id, label->coordinates)));
     cf_label(attributes_of(&variable), count, label);
     return SGNPCA_OK;
 }
@@ -185,7 +186,7 @@ sgnpca_status header_read(Source *source, Variable *variable, Array *array)
     Candidates candidates = {0};
     const sgnpca_status found = find(source, variable, &candidates);
     candidates_free(&candidates);
-    TRY(found);
+    TRY(team_agree(source->team, found));
 
     Declaration declared;
     TRY(declaration_of(source, *variable, &declared));
@@ -196,7 +197,7 @@ sgnpca_status header_read(Source *source, Variable *variable, Array *array)
     }
     TRY(cf_encoding(attributes_of(variable), true, &declared.array.encoding, error));
     TRY(array_arrange(source, &declared.array));
-    TRY(locate(source, *variable, &declared));
+    TRY(team_agree(source->team, locate(source, *variable, &declared)));
     *array = declared.array;
     for (int i = 0; i < source->facts.shape.axes; i++) {
         const int axis = array_feature_axis(array, i);

@@ -10,5 +10,5 @@ typedef struct {
 /* Turns a PnetCDF code into a status. */
 sgnpca_status netcdf_check(Source *source, int code);
 
-/* Finds the data in variable->file, and sets its id, the arranged array, the facts and labels. */
+/* Collective. Finds the data, and sets its id, the arranged array, the facts and the labels. */
 sgnpca_status header_read(Source *source, Variable *variable, Array *array);

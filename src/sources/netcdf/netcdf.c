@@ -10,9 +10,12 @@
 #include <string.h>
 #include <unistd.h>
 
+enum { ALIAS_NUMBER = 900 };
+
 typedef struct {
     Variable variable;
     bool opened;
+    int alias; /* a descriptor, if positive */
     Array array;
     Reader reader;
 } NetCdf;
@@ -24,19 +27,25 @@ static bool recognises(const Probe *probe)
 }
 
 /* PnetCDF takes all before a colon for a file system's name, and WRF's files have the time of day
- * in theirs. Such a file is opened through its descriptor. */
-static sgnpca_status open_file(Source *source, MPI_Comm comm, int *file)
+ * in theirs. Such a file is opened through a descriptor, whose number is the same on all ranks. */
+static sgnpca_status open_file(Source *source, NetCdf *netcdf)
 {
     char alias[32];
-    const int descriptor = strchr(source->path, ':') ? open(source->path, O_RDONLY) : -1;
-    snprintf(alias, sizeof alias, "/dev/fd/%d", descriptor);
-    const int code =
-        ncmpi_open(comm, descriptor >= 0 ? alias : source->path, NC_NOWRITE, MPI_INFO_NULL, file);
-    if (descriptor >= 0) {
-        close(descriptor);
+    const char *path = source->path;
+    if (strchr(path, ':')) {
+        File file;
+        const sgnpca_status status = file_open(path, source->team->error, &file);
+        netcdf->alias = status == SGNPCA_OK ? fcntl(file.descriptor, F_DUPFD, ALIAS_NUMBER) : -1;
+        file_close(&file);
+        TRY(team_agree(source->team, status));
+        snprintf(alias, sizeof alias, "/dev/fd/%d", netcdf->alias);
+        path = alias;
     }
+    const int code =
+        ncmpi_open(source->team->comm, path, NC_NOWRITE, MPI_INFO_NULL, &netcdf->variable.file);
     /* Padding that is not zero is harmless, and the file is open all the same. */
-    return netcdf_check(source, code == NC_ENULLPAD ? NC_NOERR : code);
+    netcdf->opened = code == NC_NOERR || code == NC_ENULLPAD;
+    return team_agree(source->team, netcdf_check(source, netcdf->opened ? NC_NOERR : code));
 }
 
 /* PnetCDF delivers this machine's byte order, and the encoding expects the file's. */
@@ -62,9 +71,8 @@ static sgnpca_status read_box(Source *source, const Box *box, void *stored)
         count[i] = box->count[i];
         values *= count[i];
     }
-    TRY(netcdf_check(source, (array->collective ? ncmpi_get_vara_all : ncmpi_get_vara)(
-                                 netcdf->variable.file, netcdf->variable.id, start, count, stored,
-                                 0, MPI_DATATYPE_NULL)));
+    TRY(netcdf_check(source, ncmpi_get_vara_all(netcdf->variable.file, netcdf->variable.id, start,
+                                                count, stored, 0, MPI_DATATYPE_NULL)));
     restore_byte_order(stored, values, array->encoding.element.size);
     return SGNPCA_OK;
 }
@@ -81,23 +89,14 @@ static const char *format_name(int file)
 static sgnpca_status netcdf_open(Source *source)
 {
     Team *team = source->team;
-    const bool collective = source->options->collective && team->size > 1;
     NetCdf *netcdf = source->state = calloc(1, sizeof *netcdf);
-    const sgnpca_status allocated = netcdf ? SGNPCA_OK : out_of_memory(team->error);
-    TRY(collective ? team_agree(team, allocated) : allocated);
-
-    int *file = &netcdf->variable.file;
-    TRY(open_file(source, collective ? team->comm : MPI_COMM_SELF, file));
-    netcdf->opened = true;
-    source->facts.format = format_name(*file);
-    TRY(netcdf_check(source, ncmpi_begin_indep_data(*file)));
-    const sgnpca_status status = header_read(source, &netcdf->variable, &netcdf->array);
-    if (collective) {
-        ncmpi_end_indep_data(*file);
-    }
-    TRY(status);
+    TRY(team_agree(team, netcdf ? SGNPCA_OK : out_of_memory(team->error)));
+    TRY(open_file(source, netcdf));
+    source->facts.format = format_name(netcdf->variable.file);
+    TRY(header_read(source, &netcdf->variable, &netcdf->array));
     netcdf->array.read_box = read_box;
-    netcdf->array.collective = collective;
+    netcdf->array.collective = true;
+    netcdf->array.addressed &= !source->options->collective;
     return reader_open(&netcdf->reader, source, &netcdf->array);
 }
 
@@ -116,6 +115,9 @@ static void netcdf_close(Source *source)
         reader_close(&netcdf->reader);
         if (netcdf->opened) {
             ncmpi_close(netcdf->variable.file);
+        }
+        if (netcdf->alias > 0) {
+            close(netcdf->alias);
         }
         free(netcdf);
     }
