@@ -1,22 +1,29 @@
 /* What a kernel consists of: the operations on one tile, a few rows of Z that fit in cache. */
 #pragma once
 
-#include "kernels/kernel.h"
+#include "core/rows.h"
+#include "kernels/lookahead.h"
 
-enum { TILE_ROWS_LIMIT = 192 };
+/* A tile starts on a cache line. Its stride is its rows rounded up to a multiple of TILE_PADDING,
+ * and there is room for its columns rounded up likewise. */
+enum { TILE_PADDING = 8, TILE_ROWS_LIMIT = 192 };
 
 /* One pass over the rows of a block. */
 typedef struct {
     const Block *block;
-    const double *gain; /* of each sample: sqrt(1 - 1 / weight), or 1 where the formula has none */
-    const double *rate; /* of each sample: 1 / weight */
+    const double *gain; /* of each sample, unless frozen: sqrt(1 - 1 / weight) */
+    const double *rate; /* likewise: 1 / weight */
     bool advance;       /* whether to store the mean and `observed` */
+    Lookahead lookahead;
 } Sweep;
 
 typedef struct {
     const char *name;
     bool (*runs_here)(void);
-    int64_t tile_rows;
+    int64_t tile_rows; /* divides TILE_ROWS_LIMIT */
+
+    /* Into a tile, whose padding it may overwrite. */
+    void (*copy)(Matrix from, Matrix to);
 
     /* A <- its rows of the packed samples, from row `first` on. */
     void (*pack)(const Sweep *sweep, int64_t first, Matrix A);
@@ -28,7 +35,10 @@ typedef struct {
     void (*update)(Sweep *sweep, Matrix Z, Matrix C, Matrix out);
 } Engine;
 
-extern const Engine portable_engine;
+/* The last two exist on x86-64 only. */
+extern const Engine portable_engine, avx2_engine, avx512_engine;
 
 /* An engine's `pack` in plain C, for every kind of intake and up to TILE_ROWS_LIMIT rows. */
 void pack_plain(const Sweep *sweep, int64_t first, Matrix A);
+
+static inline int64_t divide_up(int64_t a, int64_t b) { return (a + b - 1) / b; }

@@ -3,28 +3,47 @@
 #include "kernels/engine.h"
 
 #include <math.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
+/* The lookahead runs SPAN_ROWS ahead, or one tile where two such spans would crowd the cache. */
+enum { SPAN_ROWS = TILE_ROWS_LIMIT, SPAN_COLUMNS_LIMIT = 160 };
+
 struct Kernel {
     const Engine *engine;
-    Matrix tile, schedule;
+    Matrix tile;
+    double *gain, *rate;
+    Run *runs;
     double pack_seconds;
 };
 
-static const Engine *const engines[] = {&portable_engine};
+/* The fastest first. */
+static const Engine *const engines[] = {
+#ifdef __x86_64__
+    &avx512_engine, &avx2_engine,
+#endif
+    &portable_engine};
 
 static sgnpca_status choose_engine(const Engine **chosen, Error *error)
 {
     const char *name = getenv("SGNPCA_KERNEL");
-    for (size_t i = 0; i < sizeof engines / sizeof engines[0]; i++) {
-        *chosen = engines[i];
-        if (engines[i]->runs_here() && (!name || !*name || strcmp(name, engines[i]->name) == 0)) {
+    char choices[64] = "";
+    for (size_t i = 0; i < sizeof engines / sizeof(const Engine *); i++) {
+        if (!engines[i]->runs_here()) {
+            continue;
+        }
+        if (!name || !*name || strcmp(name, engines[i]->name) == 0) {
+            *chosen = engines[i];
             return SGNPCA_OK;
         }
+        const size_t used = strlen(choices);
+        snprintf(choices + used, sizeof choices - used, "%s%s", used ? ", " : "", engines[i]->name);
     }
-    return FAIL(error, SGNPCA_ERROR_ARGUMENT,
-                "SGNPCA_KERNEL is '%s', which this processor does not run; unset it", name);
+    return FAIL(
+        error, SGNPCA_ERROR_ARGUMENT,
+        "SGNPCA_KERNEL=%s is not a kernel that this processor runs; unset it, or choose from: %s",
+        name, choices);
 }
 
 sgnpca_status kernel_create(int64_t columns, Kernel **kernel, Error *error)
@@ -32,13 +51,17 @@ sgnpca_status kernel_create(int64_t columns, Kernel **kernel, Error *error)
     *kernel = NULL;
     const Engine *engine = NULL;
     TRY(choose_engine(&engine, error));
-    Kernel *made = calloc(1, sizeof *made);
+    Kernel *made = malloc(sizeof *made);
     if (made) {
-        made->engine = engine;
-        made->tile = matrix_allocate(engine->tile_rows, columns);
-        made->schedule = matrix_allocate(columns, 2);
+        *made = (Kernel){
+            .engine = engine,
+            .tile = matrix_allocate(engine->tile_rows, columns + TILE_PADDING),
+            .gain = calloc(columns + 1, sizeof(double)),
+            .rate = calloc(columns + 1, sizeof(double)),
+            .runs = calloc(columns + LOOKAHEAD_EXTRA_RUNS, sizeof(Run)),
+        };
     }
-    if (!made || !made->tile.data || !made->schedule.data) {
+    if (!made || !made->tile.data || !made->gain || !made->rate || !made->runs) {
         kernel_destroy(made);
         return FAIL(error, SGNPCA_ERROR_MEMORY, "there is no memory for a tile of %lld columns",
                     (long long)columns);
@@ -51,14 +74,17 @@ void kernel_destroy(Kernel *kernel)
 {
     if (kernel) {
         matrix_free(&kernel->tile);
-        matrix_free(&kernel->schedule);
+        free(kernel->gain);
+        free(kernel->rate);
+        free(kernel->runs);
         free(kernel);
     }
 }
 
 double kernel_bytes(int64_t columns)
 {
-    return 8.0 * (TILE_ROWS_LIMIT + 16) * (double)(columns + 64);
+    const size_t column = (TILE_ROWS_LIMIT + TILE_PADDING + 2) * sizeof(double) + sizeof(Run);
+    return (double)column * ((double)columns + 2 * TILE_PADDING);
 }
 
 const char *kernel_name(const Kernel *kernel) { return kernel->engine->name; }
@@ -68,32 +94,37 @@ double kernel_pack_seconds(const Kernel *kernel) { return kernel->pack_seconds; 
 static Sweep start_sweep(Kernel *kernel, const Block *block, bool advance)
 {
     const Intake *intake = &block->intake;
-    double *gain = entry(kernel->schedule, 0, 0), *rate = entry(kernel->schedule, 0, 1);
     double weight = intake->weight;
     for (int64_t j = 0; j < block->samples.count && !intake->frozen; j++) {
         weight = intake->forget * weight + 1;
-        rate[j] = 1 / weight;
-        gain[j] = sqrt(1 - rate[j]);
+        kernel->rate[j] = 1 / weight;
+        kernel->gain[j] = sqrt(1 - kernel->rate[j]);
     }
-    return (Sweep){block, gain, rate, advance && !intake->frozen};
+    return (Sweep){
+        block, kernel->gain, kernel->rate, advance && !intake->frozen, {.runs = kernel->runs}};
 }
 
-static int64_t tile_height(const Kernel *kernel, const Block *block, int64_t first)
-{
-    const int64_t left = block->X.rows - first;
-    return left < kernel->engine->tile_rows ? left : kernel->engine->tile_rows;
-}
-
-static Matrix pack_tile(Kernel *kernel, const Sweep *sweep, int64_t first)
+/* The rows of Z from `first` on, as many as a tile holds. */
+static Matrix pack_tile(Kernel *kernel, Sweep *sweep, int64_t first)
 {
     const double start = clock_seconds();
+    const Engine *engine = kernel->engine;
     const Block *block = sweep->block;
-    const int64_t q = block->X.columns, b = block->samples.count;
-    const Matrix Z = matrix_corner(kernel->tile, tile_height(kernel, block, first), q + b);
-    if (q > 0) {
-        matrix_copy(matrix_rows(block->X, first, Z.rows), matrix_columns(Z, 0, q));
+    const int64_t q = block->X.columns, b = block->samples.count, left = block->X.rows - first;
+
+    const int64_t span = q + b <= SPAN_COLUMNS_LIMIT ? SPAN_ROWS : engine->tile_rows;
+    if (first % span == 0) {
+        lookahead_aim(&sweep->lookahead, block, first + span, smaller(span, left - span));
     }
-    kernel->engine->pack(sweep, first, matrix_columns(Z, q, b));
+
+    const int64_t rows = smaller(engine->tile_rows, left);
+    const Matrix Z = {kernel->tile.data, rows, q + b, TILE_PADDING * divide_up(rows, TILE_PADDING)};
+    if (q > 0) {
+        engine->copy(matrix_rows(block->X, first, rows), matrix_columns(Z, 0, q));
+    }
+    if (b > 0) {
+        engine->pack(sweep, first, matrix_columns(Z, q, b));
+    }
     kernel->pack_seconds += clock_seconds() - start;
     return Z;
 }
@@ -130,11 +161,10 @@ void kernel_pack(Kernel *kernel, const Block *block, Matrix out)
 {
     const double start = clock_seconds();
     const Sweep sweep = start_sweep(kernel, block, block->intake.advance);
-    out.columns = block->samples.count;
-    for (int64_t first = 0; first < block->X.rows && out.columns > 0;
-         first += kernel->engine->tile_rows) {
-        kernel->engine->pack(&sweep, first,
-                             matrix_rows(out, first, tile_height(kernel, block, first)));
+    const int64_t rows = block->X.rows, b = block->samples.count, tile = kernel->engine->tile_rows;
+    for (int64_t first = 0; first < rows && b > 0; first += tile) {
+        const Matrix A = {entry(out, first, 0), smaller(tile, rows - first), b, out.stride};
+        kernel->engine->pack(&sweep, first, A);
     }
     kernel->pack_seconds += clock_seconds() - start;
 }

@@ -59,9 +59,6 @@ static void scale(const double *factor, int64_t rows, double *z)
 
 void pack_plain(const Sweep *sweep, int64_t first, Matrix A)
 {
-    if (A.rows == 0 || A.columns == 0) {
-        return;
-    }
     const Intake *intake = &sweep->block->intake;
     const bool own_weights = intake->fill && !intake->frozen;
     const size_t bytes = (size_t)A.rows * sizeof(double);

@@ -40,12 +40,12 @@ static void update(Sweep *sweep, Matrix Z, Matrix C, Matrix out)
     enum { WIDTH = 32 };
     double buffer[TILE_ROWS_LIMIT * WIDTH];
     for (int64_t j = 0; j < out.columns; j += WIDTH) {
-        const int64_t width = out.columns - j < WIDTH ? out.columns - j : WIDTH;
+        const int64_t width = smaller(WIDTH, out.columns - j);
         const Matrix product = matrix_view(buffer, Z.rows, width);
         multiply(1, Z, matrix_columns(C, j, width), 0, product);
         matrix_copy(product, matrix_columns(out, j, width));
     }
 }
 
-const Engine portable_engine = {"portable", runs_anywhere, TILE_ROWS_LIMIT,
+const Engine portable_engine = {"portable", runs_anywhere, TILE_ROWS_LIMIT, matrix_copy,
                                 pack_plain, gram,          update};
