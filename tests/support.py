@@ -2,6 +2,7 @@
 import gzip
 import os
 import subprocess
+import tempfile
 from pathlib import Path
 
 import h5py
@@ -41,8 +42,10 @@ def run(*arguments, ranks=1, status=0, program=PROGRAM, env=None, timeout=180, *
     command = [*launcher(ranks), str(program), *map(str, arguments)]
     if "input" not in options:
         options.setdefault("stdin", subprocess.DEVNULL)
-    result = subprocess.run(command, capture_output=True, timeout=timeout,
-                            env={**os.environ, **ENVIRONMENT, **(env or {})}, **options)
+    # Open MPI jobs that share a session folder can remove it from under each other.
+    with tempfile.TemporaryDirectory() as session:
+        env = {**os.environ, **ENVIRONMENT, "OMPI_MCA_orte_tmpdir_base": session, **(env or {})}
+        result = subprocess.run(command, capture_output=True, timeout=timeout, env=env, **options)
     result.stdout = result.stdout.decode(errors="replace")
     result.stderr = result.stderr.decode(errors="replace")
     assert result.returncode == status, f"{command}\n{result.stdout}\n{result.stderr}"
