@@ -57,6 +57,11 @@ static inline Destination destination_at(Destination into, int64_t sample, int64
 
 enum { SAMPLES_UNKNOWN = -1 };
 
+/* Hashes of the names that a header gives the features; zero where there is none. */
+typedef struct {
+    uint64_t in_order, in_any_order;
+} FeatureNames;
+
 /* What `open` finds out. */
 typedef struct {
     const char *format; /* a static string, such as "NetCDF-4" */
@@ -66,6 +71,7 @@ typedef struct {
     Shape shape;        /* of one sample */
     int64_t samples;    /* SAMPLES_UNKNOWN for a pipe */
     bool fits_float;    /* whether a float holds every value exactly */
+    FeatureNames names;
 } SourceFacts;
 
 typedef struct Format Format;

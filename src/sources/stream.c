@@ -83,6 +83,23 @@ static sgnpca_status open_source(Stream *stream, int input)
     return status;
 }
 
+static sgnpca_status check_names(const Stream *stream, int number)
+{
+    const FeatureNames names = stream->inputs[number].facts.names;
+    for (int i = number - 1; i >= 0 && names.in_order != 0; i--) {
+        const FeatureNames earlier = stream->inputs[i].facts.names;
+        if (earlier.in_order == names.in_order) {
+            break;
+        }
+        if (earlier.in_any_order == names.in_any_order) {
+            return FAIL(stream->team->error, SGNPCA_ERROR_DATA,
+                        "has the columns of %s in another order; save them in the same order",
+                        stream->inputs[i].name);
+        }
+    }
+    return SGNPCA_OK;
+}
+
 /* `model` is the input that the stream has its shape and labels from: the first with a grid. */
 static sgnpca_status check_input(Stream *stream, int number, int *model)
 {
@@ -93,6 +110,7 @@ static sgnpca_status check_input(Stream *stream, int number, int *model)
     TRY(open_source(stream, number));
     input->facts = stream->source.facts;
     input->length = input->facts.samples;
+    TRY(check_names(stream, number));
 
     const Shape *shape = &input->facts.shape;
     if (number > 0 && !shapes_agree(shape, &facts->shape)) {

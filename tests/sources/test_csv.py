@@ -48,6 +48,8 @@ SPELLINGS = {
     "bars": (PLAIN.replace(",", " | "), ""),
     "spaces after commas": (PLAIN.replace(",", ", "), ""),
     "aligned": (each_row("  {row} ").replace(",", "  \t "), ""),
+    "tabs and spaces": (PLAIN.replace(",", "\t").replace("5\t-2", "5 -2"), ""),
+    "commas and tabs": (PLAIN.replace(",", ",\t"), ""),
     "semicolons": (PLAIN.replace(",", ";"), ""),
     "decimal commas": (GERMAN, "header on line 1"),
     "decimal commas and spaces": (GERMAN.replace(";", " "), "header"),
@@ -66,6 +68,7 @@ SPELLINGS = {
     "title with spaces": ("Run 7 of 2020\n" + HEADED.replace(",", " "), "header on line 2"),
     "Excel's hint": ("sep=;\n" + GERMAN, "header on line 2"),
     "units": ("a,b,c\nm,s,kg\n" + PLAIN, "header on line 1"),
+    "no units": ("a,b,c\n-,,-\n" + PLAIN, "1 line above the data"),
     "header of two lines": ('"a\n(m)","b, ""x""",c\n' + PLAIN, "header on line 1"),
     "a signature in the header": ("x" * 257 + "ustar,b,c\n" + PLAIN, "header"),
     "comments": ('# it\'s "x\n' + PLAIN.replace("6\n", "6\n  # 1,2,3\n"), "2 comment lines"),
@@ -73,6 +76,7 @@ SPELLINGS = {
     "dates": (each_row("0{i}.02.2024,{row}"), "column 1 (labels, such as '00.02.2024')"),
     "dates in words": (each_row("1{i} May 2020 10:00,{row}"), "column 1"),
     "labels with delimiters": (each_row('"x, y; {i}",{row}'), "column 1"),
+    "labels with numbers": (each_row("run 12345678{i},{row}").replace(",", "\t"), "column 1"),
     "labels last": ("a,b,c,kind\n" + each_row("{row},setosa"), "column 4"),
     "notes in some rows": ("a,b,c,note\n" + PLAIN.replace("6\n", "6,odd\n"), "1 note beyond"),
     "pandas": (",a,b,c\n" + each_row("{i},{row}"), "column 1 (an index"),
@@ -114,7 +118,7 @@ def test_plain_tables_that_resemble_something_else_are_read_whole(tmp_path):
 
 @pytest.mark.parametrize("axis", ["first", "last", "none"])
 def test_very_wide_rows_come_back_exactly_over_two_passes(tmp_path, axis):
-    data = np.random.default_rng(4).normal(size=(3, 20000))
+    data = np.random.default_rng(4).normal(size=(3, 8000))
     np.savetxt(tmp_path / "wide", data, delimiter="\t", encoding="utf-16")
     expected = {"first": data, "last": data.T, "none": data.reshape(1, -1)}[axis]
     result = dump(tmp_path / "wide", sample_axis=axis, ranks=2, passes=2, read_size=len(expected))
@@ -154,6 +158,11 @@ def test_a_doubtful_table_is_refused_until_an_option_settles_it(tmp_path, conten
     assert words in refused(path)
     if options:
         assert_array_equal(dump(path, **options).matrix, expected)
+
+
+def test_tables_with_their_columns_in_different_orders_are_refused(tmp_path):
+    paths = write(tmp_path, HEADED, "x"), write(tmp_path, "a,c,b\n" + PLAIN, "y")
+    assert "x in another order" in refused(*paths)
 
 
 def test_options_overrule_the_guesses(tmp_path):

@@ -146,26 +146,24 @@ static sgnpca_status check_row(Body *body)
     return SGNPCA_OK;
 }
 
-/* Whether the row would be a footer if no data came after it: a note with no number, or totals. */
+/* Whether the row would be a footer if no data came after it: totals, a row with no number, or
+ * prose that may have a year in it. */
 static bool may_be_footer(const Survey *survey)
 {
     const Records *records = survey->records;
     if (cell_is_one_of(records_cell(records, 0), TOTALS)) {
         return true;
     }
-    bool has_text = false;
-    for (int64_t i = 0; i < records->count; i++) {
+    int64_t texts = 0, values = 0;
+    const bool is_prose = records->count != survey->table.width && is_feature(survey->columns) &&
+                          cell_kind(records_cell(records, 0)) == CELL_TEXT;
+    for (int64_t i = 0; i < records->count && (values == 0 || is_prose); i++) {
         const CellKind kind = cell_kind(records_cell(records, i));
         const bool is_data = i < survey->table.width && survey->columns[i].kind == COLUMN_NUMBERS;
-        if ((kind == CELL_NUMBER || kind == CELL_GAP) && is_data) {
-            /* Prose that is split at its spaces may have a year in it. */
-            return has_text && survey->table.delimiter == ' ' &&
-                   survey->columns[0].kind == COLUMN_NUMBERS &&
-                   records->count != survey->table.width;
-        }
-        has_text |= kind == CELL_TEXT;
+        values += (kind == CELL_NUMBER || kind == CELL_GAP) && is_data;
+        texts += kind == CELL_TEXT;
     }
-    return has_text;
+    return texts > 0 && (values == 0 || (is_prose && texts >= values));
 }
 
 /* Notes a row that may be a footer, in case it turns out not to be. */

@@ -62,6 +62,10 @@ static size_t blank_length(Cell cell, bool at_end)
 
 Cell cell_trimmed(Cell cell)
 {
+    if (cell.length > 0 && (signed char)cell.text[0] > ' ' &&
+        (signed char)cell.text[cell.length - 1] > ' ') {
+        return cell;
+    }
     for (size_t length = 0; (length = blank_length(cell, false)) > 0;) {
         cell = after(cell, length);
     }
@@ -183,6 +187,31 @@ static size_t scan_number(Cell cell, Marks mark, char plain[MAX_NUMBER_LENGTH + 
     return digits + decimals > 0 ? cell.length - scan.rest.length : 0;
 }
 
+/* The short way for nearly all cells, which are such as 12 or -1.5e3 and which strtod reads as they
+ * are. 0 leaves a cell to scan_number, as it does 1.234, whose point may group thousands. */
+static Marks common_marks(Cell cell)
+{
+    if (cell.length == 0 || cell.length > MAX_NUMBER_LENGTH) {
+        return 0;
+    }
+    const Cell unsigned_part = after(cell, *cell.text == '-');
+    const size_t digits = count_digits(unsigned_part);
+    const Cell fraction = after(unsigned_part, digits);
+    if (digits == 0 || fraction.length == 0) {
+        return digits > 0 ? MARK_EITHER : 0;
+    }
+    const size_t decimals = count_digits(after(fraction, 1));
+    Cell exponent = after(fraction, 1 + decimals);
+    if (*fraction.text != '.' || (decimals == 3 && digits <= 3 && *unsigned_part.text != '0')) {
+        return 0;
+    }
+    if (exponent.length > 2 && (*exponent.text == 'e' || *exponent.text == 'E')) {
+        exponent = after(exponent, exponent.text[1] == '-' || exponent.text[1] == '+' ? 2 : 1);
+        exponent = after(exponent, count_digits(exponent));
+    }
+    return exponent.length == 0 ? MARK_POINT : 0;
+}
+
 static bool is_number(Cell cell, Marks mark, char plain[MAX_NUMBER_LENGTH + 2])
 {
     return cell.length > 0 && scan_number(cell, mark, plain) == cell.length;
@@ -191,23 +220,28 @@ static bool is_number(Cell cell, Marks mark, char plain[MAX_NUMBER_LENGTH + 2])
 Marks cell_marks(Cell cell)
 {
     char plain[MAX_NUMBER_LENGTH + 2];
-    return (is_number(cell, MARK_POINT, plain) ? MARK_POINT : 0) |
-           (is_number(cell, MARK_COMMA, plain) ? MARK_COMMA : 0);
+    const Marks common = common_marks(cell);
+    return common != 0 ? common
+                       : (is_number(cell, MARK_POINT, plain) ? MARK_POINT : 0) |
+                             (is_number(cell, MARK_COMMA, plain) ? MARK_COMMA : 0);
 }
 
 CellKind cell_kind(Cell cell)
 {
-    char plain[MAX_NUMBER_LENGTH + 2];
-    if (is_number(cell, MARK_POINT, plain) || is_number(cell, MARK_COMMA, plain)) {
-        return CELL_NUMBER;
-    }
-    return cell.length == 0 ? CELL_EMPTY : cell_is_one_of(cell, GAPS) ? CELL_GAP : CELL_TEXT;
+    return cell.length == 0             ? CELL_EMPTY
+           : cell_marks(cell) != 0      ? CELL_NUMBER
+           : cell_is_one_of(cell, GAPS) ? CELL_GAP
+                                        : CELL_TEXT;
 }
 
 bool cell_value(Cell cell, Marks mark, locale_t locale, double *value)
 {
     char plain[MAX_NUMBER_LENGTH + 2];
-    const bool number = is_number(cell, mark, plain);
+    const bool common = (common_marks(cell) & mark) != 0;
+    if (common) {
+        *(char *)mempcpy(plain, cell.text, cell.length) = '\0';
+    }
+    const bool number = common || is_number(cell, mark, plain);
     *value = number ? strtod_l(plain, NULL, locale) : NAN;
     return number || cell.length == 0 || cell_is_one_of(cell, GAPS);
 }

@@ -57,9 +57,28 @@ sgnpca_status survey_options(Survey *survey, const SourceOptions *options)
     return SGNPCA_OK;
 }
 
-/* The digits that end up in numbers. They count for little if a stronger delimiter is left over in
- * the text cells, as when spaces split "1 May 2020 9:00,1,2". */
-static int64_t score_row(const Records *records, Marks marks)
+/* How well a delimiter does on the first rows. */
+typedef struct {
+    int64_t score, rows;
+    int64_t split_rows; /* into several cells, with a number among them */
+    bool leaves_runs;   /* of numbers with spaces between them, in one cell */
+} Trial;
+
+static bool is_run_of_numbers(Cell cell)
+{
+    const char *space = memchr(cell.text, ' ', cell.length);
+    if (space == NULL) {
+        return false;
+    }
+    const Cell first = {cell.text, (size_t)(space - cell.text)};
+    const Cell rest = cell_trimmed((Cell){space, cell.length - first.length});
+    return cell_kind(first) == CELL_NUMBER && strchr("0123456789+-", *rest.text) != NULL &&
+           !cell_contains(rest, ":/");
+}
+
+/* Scores the digits that end up in numbers. They count for little if a stronger delimiter is left
+ * over in the text cells, as when commas split 1,5;2,5. */
+static void try_row(const Records *records, Marks marks, Trial *trial)
 {
     const char *stronger = records->delimiter == ' '   ? ",;|"
                            : records->delimiter == ',' ? ";\t"
@@ -71,37 +90,41 @@ static int64_t score_row(const Records *records, Marks marks)
             for (size_t i = 0; i < cell.length; i++) {
                 digits += isdigit((unsigned char)cell.text[i]) != 0;
             }
-        } else if (cell_contains(cell, stronger)) {
-            weight = 1;
+        } else {
+            weight = cell_contains(cell, stronger) ? 1 : weight;
+            trial->leaves_runs |= is_run_of_numbers(cell);
         }
     }
-    return digits * weight;
+    trial->score += digits * weight;
+    trial->rows++;
+    trial->split_rows += digits > 0 && records->count > 1;
 }
 
-/* Among equals the first that splits a row of numbers wins, so 1,5 is two numbers unless the
- * options say that the comma is decimal. */
+/* Among equals the first that splits the rows wins, so 1,5 is two numbers unless the options say
+ * that the comma is decimal. Spaces come last, since labels such as "run 12" have them too. */
 static char guess_delimiter(Survey *survey)
 {
     Records *records = survey->records;
     const Marks marks = survey->table.mark;
-    char best = ',';
-    int64_t best_score = -1;
+    char delimiter = ',';
+    Trial best = {.score = -1};
     for (const char *candidate = "\t;|, "; *candidate != '\0'; candidate++) {
-        int64_t score = 0;
-        bool splits = false;
+        if (*candidate == ' ' && 2 * best.split_rows >= best.rows && !best.leaves_runs) {
+            break;
+        }
+        Trial trial = {0};
         records->delimiter = *candidate;
         for (start_after_skipped(survey); in_head(records); records_next(records)) {
-            const int64_t row_score = score_row(records, marks);
-            score += row_score;
-            splits |= row_score > 0 && records->count > 1;
+            try_row(records, marks, &trial);
         }
-        score = 2 * score + (splits && !(*candidate == ',' && marks == MARK_COMMA));
-        if (score > best_score) {
-            best = *candidate;
-            best_score = score;
+        const bool is_decimal = *candidate == ',' && marks == MARK_COMMA;
+        trial.score = 2 * trial.score + (trial.split_rows > 0 && !is_decimal);
+        if (trial.score > best.score) {
+            delimiter = *candidate;
+            best = trial;
         }
     }
-    return best;
+    return delimiter;
 }
 
 static int64_t count_numbers(const Survey *survey)

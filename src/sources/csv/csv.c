@@ -87,6 +87,7 @@ static void describe(const Csv *csv, SourceFacts *facts)
     const Text *text = &csv->records.text;
     const char quoted[] = {'\'', table->delimiter, '\'', '\0'};
     facts->format = "CSV";
+    facts->names = table->names;
     snprintf(facts->storage, sizeof facts->storage, "text split at %s, decimal %s%s%s%s",
              table->delimiter == '\t'  ? "tabs"
              : table->delimiter == ' ' ? "spaces"

@@ -1,6 +1,8 @@
 /* Where titles and the header end and the data begins, and what the header says of the columns. */
 #include "sources/csv/survey.h"
 
+#include "core/hash.h"
+
 #include <inttypes.h>
 #include <math.h>
 #include <stdlib.h>
@@ -32,9 +34,22 @@ static Census take_census(const Survey *survey)
     return census;
 }
 
+/* Such as the units of quantities that have none, or a rule under the header. */
+static bool is_dashes(const Records *records)
+{
+    for (int64_t i = 0; i < records->count; i++) {
+        const Cell cell = records_cell(records, i);
+        if (cell.length > 0 && !cell_is_one_of(cell, "-|--")) {
+            return false;
+        }
+    }
+    return true;
+}
+
 static bool is_title(const Survey *survey, Census census)
 {
-    return census.texts > 0 || (census.has_label && records_filled(survey->records) == 1);
+    return census.texts > 0 || is_dashes(survey->records) ||
+           (census.has_label && records_filled(survey->records) == 1);
 }
 
 static sgnpca_status refuse_doubtful(const Survey *survey, const char *doubt)
@@ -222,6 +237,7 @@ static void read_header(Survey *survey)
         survey->header_line = 0;
         return;
     }
+    FeatureNames *names = &survey->table.names;
     bool leading = survey->skip_columns == GUESS;
     for (int64_t i = 0; i < width; i++) {
         Column *column = &survey->columns[i];
@@ -232,6 +248,11 @@ static void read_header(Survey *survey)
             column->kind = leading ? COLUMN_INDEX : COLUMN_NUMBERS;
         }
         leading &= column->kind != COLUMN_UNDECIDED || !column->named;
+        if (column->kind == COLUMN_NUMBERS) {
+            const uint64_t hash = hash_bytes(0, name.text, name.length);
+            names->in_order = hash_bytes(names->in_order, &hash, sizeof hash);
+            names->in_any_order += hash;
+        }
     }
 }
 

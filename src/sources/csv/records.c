@@ -125,8 +125,23 @@ static void read_quoted(Records *records)
 
 static void read_unquoted(Records *records)
 {
-    for (int c = 0; !ends_line(c = text_peek(&records->text)) && !is_delimiter(records, c);) {
-        append(records, text_take(&records->text));
+    Text *text = &records->text;
+    const char delimiter = records->delimiter;
+    for (int c = 0; !ends_line(c = text_peek(text)) && !is_delimiter(records, c);) {
+        append(records, text_take(text));
+
+        /* In bulk, while neither buffer runs out and no byte needs a closer look. */
+        const size_t left = (size_t)(text->end - text->next),
+                     room = records->byte_room - records->used;
+        const char *from = text->decoded + text->next;
+        char *to = records->bytes + records->used;
+        size_t count = 0;
+        for (; count < left && count < room && from[count] > '\r' && from[count] != delimiter;
+             count++) {
+            to[count] = from[count];
+        }
+        text->next += (int)count;
+        records->used += count;
     }
 }
 

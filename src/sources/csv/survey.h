@@ -11,6 +11,7 @@ typedef struct {
     Marks mark;
     int64_t skipped_lines, first_line;
     int64_t rows, width, features;
+    FeatureNames names;
     char remarks[sizeof((SourceFacts *)NULL)->remarks];
 } Table;
 
@@ -46,7 +47,7 @@ typedef struct {
 } Survey;
 
 /* Whether the current row is among those that guesses are made from. */
-enum { HEAD_ROWS = 1000, HEAD_BYTES = 1 << 20, LEAST_HEAD_ROWS = 12 };
+enum { HEAD_ROWS = 1000, HEAD_BYTES = 256 << 10, LEAST_HEAD_ROWS = 8 };
 static inline bool in_head(const Records *records)
 {
     return records->count > 0 && records->rows <= HEAD_ROWS &&

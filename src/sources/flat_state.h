@@ -1,0 +1,34 @@
+/* What opening a flat array and reading it share. */
+#pragma once
+
+#include "sources/file.h"
+#include "sources/flat.h"
+#include "sources/shape.h"
+
+enum {
+    BUFFER_BYTES = 256 << 10, /* stored values on their way to `decode`: fits the second cache */
+    SMALL_GAP = 4 << 10,      /* costs less to read through than another system call does */
+    AHEAD_BYTES = 64 << 20,   /* decoded samples, where the file has the sample axis fastest */
+    AHEAD_SAMPLES = 512,      /* more would save few system calls, and miss the cache */
+    TILE_FEATURES = 32,       /* at least so many are transposed together */
+    SHUFFLE_VALUES = 256 << 10,
+    SHUFFLE_SAMPLES = 512
+};
+
+struct Flat {
+    File file;
+    FlatLayout layout;
+    Shape shape;
+    int64_t samples;
+    char *buffer;
+    Destination ahead; /* holds ahead.count samples from ahead_first on */
+    int64_t ahead_first;
+    void *unshuffled; /* for reversed axes: values in the file's order, and the row of each */
+    int64_t *targets;
+};
+
+static inline bool is_transposed(const Flat *flat)
+{
+    return flat->layout.feature_step > flat->layout.sample_step && flat->samples > 1 &&
+           shape_features(&flat->shape) > 1;
+}
