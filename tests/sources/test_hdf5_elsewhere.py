@@ -86,14 +86,14 @@ def test_a_numbered_series_is_read_unless_it_has_a_hole(tmp_path):
 
 
 def test_more_sources_than_the_soft_limit_on_open_files_are_read(tmp_path):
-    data = np.arange(1., 201).reshape(100, 2)
-    names = [write_h5(tmp_path / f"{i}.h5", data[i:i + 1]) for i in range(100)]
+    data = np.arange(1., 130 * 5000 + 1).reshape(130, -1)
+    names = [write_h5(tmp_path / f"{i}.h5", data[i:i + 1]) for i in range(130)]
     path = write_virtual(tmp_path / "all.h5", names, data.shape)
 
     def limit(hard):
         return lambda: resource.setrlimit(resource.RLIMIT_NOFILE, (64, hard))
 
-    assert_array_equal(dump(path, preexec_fn=limit(1000)).matrix, data)
+    assert np.array_equal(dump(path, preexec_fn=limit(1000)).matrix, data)
     assert "ulimit -n" in refused(path, preexec_fn=limit(64))
 
 

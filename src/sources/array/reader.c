@@ -3,7 +3,6 @@
 #include "core/memory.h"
 #include "sources/shape.h"
 
-#include <stdlib.h>
 #include <string.h>
 
 /* Bytes a rank. */
@@ -114,9 +113,9 @@ sgnpca_status reader_open(Reader *reader, Source *source, const Array *array)
 void reader_close(Reader *reader)
 {
     flat_close(reader->flat);
-    free(reader->tile.data);
-    free(reader->band.data);
-    free(reader->outgoing.data);
+    memory_unmap(reader->tile.data);
+    memory_unmap(reader->band.data);
+    memory_unmap(reader->outgoing.data);
 }
 
 /* Trades speed for memory until a large band fits beside what the run has by now allocated. */

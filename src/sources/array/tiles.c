@@ -2,8 +2,6 @@
 
 #include "core/memory.h"
 
-#include <stdlib.h>
-
 enum {
     TILE_BYTES = 512 << 10,
     COSTLY_TILE_BYTES = 32 << 20,
@@ -27,8 +25,8 @@ typedef struct {
 sgnpca_status scratch_reserve(Scratch *scratch, int64_t bytes, Error *error)
 {
     if (bytes > scratch->bytes || !scratch->data) {
-        free(scratch->data);
-        *scratch = (Scratch){malloc((size_t)larger(bytes, 1)), bytes};
+        memory_unmap(scratch->data);
+        *scratch = (Scratch){memory_map((size_t)bytes), bytes};
     }
     return scratch->data ? SGNPCA_OK
                          : FAIL(error, SGNPCA_ERROR_MEMORY,
@@ -111,7 +109,8 @@ static int axis_of_stride(const Array *array, int64_t stride)
 }
 
 /* Starts from one chunk, or from one value if chunks can be read in part and are large, and grows
- * along the file's fastest axes. */
+ * along the file's fastest axes. Where the user's fastest axis is the file's slowest, it first
+ * grows along that, so that values are not decoded one by one. */
 static void choose_tile(Job *job)
 {
     const Array *array = job->array;
@@ -127,8 +126,9 @@ static void choose_tile(Job *job)
         tile[i] = whole_chunks ? array->chunk[i] : 1;
     }
     const int along = axis_of_stride(array, 1);
-    if (array->reversed && along >= 0 && !array->compressed) {
-        tile[along] *= larger(SHORTEST_RUN / tile[along], 1);
+    if (array->reversed && along >= 0) {
+        const int64_t most = COSTLY_TILE_BYTES / box_bytes(array, tile);
+        tile[along] *= larger(smaller(SHORTEST_RUN / tile[along], most), 1);
     }
     int64_t used[ARRAY_MAX_AXES] = {0};
     for (int i = 0; i < array->axes; i++) {

@@ -4,7 +4,7 @@
 
 #include "sources/array/array.h"
 
-/* Memory that grows to the largest size asked of it. Free its data. */
+/* Memory that grows to the largest size asked of it. Its data is for memory_unmap. */
 typedef struct {
     void *data;
     int64_t bytes;

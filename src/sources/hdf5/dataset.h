@@ -1,15 +1,8 @@
 /* What an HDF5 dataset says of itself: type, extents, filters and attributes. */
 #pragma once
 
-#include "core/h5.h"
+#include "sources/hdf5/path.h"
 #include "sources/netcdf/cf.h"
-
-#include <limits.h>
-
-/* Of a file, or of an object within one. */
-typedef struct {
-    char text[PATH_MAX];
-} Path;
 
 /* For this rank alone. `even_if_marked` gets past the mark that a writer leaves on a file of the
  * newer format, as HDF5 does not when it opens a file by itself. */

@@ -1,83 +1,11 @@
 #include "sources/hdf5/elsewhere.h"
 
-#include <limits.h>
-#include <stdio.h>
-#include <stdlib.h>
 #include <string.h>
 #include <sys/resource.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
-enum { MAX_NESTING = 8, SPARE_DESCRIPTORS = 256 };
-
-static Path join(const char *folder, const char *name)
-{
-    Path path;
-    const bool as_it_is = name[0] == '/' || folder[0] == '\0';
-    snprintf(path.text, sizeof path.text, "%s%s%s", as_it_is ? "" : folder, as_it_is ? "" : "/",
-             name);
-    return path;
-}
-
-static Path folder_of(Path path)
-{
-    path.text[base_name(path.text) - path.text] = '\0';
-    return path;
-}
-
-static bool try_folder(const char *folder, const char *name, Path *found)
-{
-    *found = join(folder, name);
-    return access(found->text, F_OK) == 0;
-}
-
-/* In the order in which HDF5 looks for a source. */
-static bool find_source(hid_t dataset, const char *name, Path *found)
-{
-    Path own = {""}, folder = {""};
-    H5Fget_name(dataset, own.text, sizeof own.text);
-    if (strcmp(name, ".") == 0) {
-        *found = own;
-        return true;
-    }
-    if (name[0] == '/') {
-        if (try_folder("", name, found)) {
-            return true;
-        }
-        name = base_name(name);
-    }
-    for (const char *list = getenv("HDF5_VDS_PREFIX"); list && *list; list += *list == ':') {
-        const size_t length = strcspn(list, ":");
-        snprintf(folder.text, sizeof folder.text, "%.*s", (int)length, list);
-        if (try_folder(folder.text, name, found)) {
-            return true;
-        }
-        list += length;
-    }
-    const hid_t properties = H5Dget_access_plist(dataset);
-    const bool prefixed = H5Pget_virtual_prefix(properties, folder.text, sizeof folder.text) > 0;
-    h5_release(properties);
-    return (prefixed && try_folder(folder.text, name, found)) ||
-           try_folder(folder_of(own).text, name, found) || try_folder("", name, found) ||
-           (realpath(own.text, folder.text) && try_folder(folder_of(folder).text, name, found));
-}
-
-/* In a source's name, %b is the number of a block and %% is a percent sign. */
-static Path expand(const char *pattern, int64_t block, bool *numbered)
-{
-    Path name = {""};
-    for (size_t used = 0; *pattern && used + 32 < sizeof name.text; pattern++) {
-        if (pattern[0] == '%' && pattern[1] == 'b') {
-            used += (size_t)snprintf(name.text + used, 32, "%lld", (long long)block);
-            *numbered = true;
-            pattern++;
-        } else {
-            name.text[used++] = *pattern;
-            pattern += pattern[0] == '%' && pattern[1] == '%';
-        }
-    }
-    return name;
-}
+enum { MAX_NESTING = 8, LONGEST_HOLE = 16, SPARE_DESCRIPTORS = 256 };
 
 /* One of a virtual dataset's mappings, and what has been learnt from its source. */
 typedef struct {
@@ -168,7 +96,7 @@ static sgnpca_status check_source(Mapping *mapping, const char *file_name, const
 {
     Path path;
     hid_t file = H5I_INVALID_HID, dataset = H5I_INVALID_HID;
-    sgnpca_status status = find_source(mapping->dataset, file_name, &path)
+    sgnpca_status status = path_find_source(mapping->dataset, file_name, &path)
                                ? hdf5_open_file(path.text, false, mapping->error, &file)
                                : FAIL(mapping->error, SGNPCA_ERROR_IO,
                                       "is missing; put it beside this file, or name its folder in "
@@ -186,7 +114,7 @@ static sgnpca_status check_source(Mapping *mapping, const char *file_name, const
     return status;
 }
 
-/* A numbered series ends at the first file that is absent, unless the next one shows a hole. */
+/* A numbered series ends at the first file that is absent, unless a later one shows a hole. */
 static sgnpca_status check_mapping(Mapping *mapping)
 {
     if (mapping->nesting > MAX_NESTING) {
@@ -198,12 +126,13 @@ static sgnpca_status check_mapping(Mapping *mapping)
     H5Pget_virtual_dsetname(mapping->creation, mapping->index, names.text, sizeof names.text);
     bool numbered = false, ignored = false, more = true;
     for (int64_t block = 0; more; block++) {
-        TRY(check_source(mapping, expand(files.text, block, &numbered).text,
-                         expand(names.text, block, &ignored).text));
-        more =
-            numbered &&
-            (find_source(mapping->dataset, expand(files.text, block + 1, &ignored).text, &found) ||
-             find_source(mapping->dataset, expand(files.text, block + 2, &ignored).text, &found));
+        const Path file = path_expand(files.text, block, &numbered);
+        TRY(check_source(mapping, file.text, path_expand(names.text, block, &ignored).text));
+        more = false;
+        for (int ahead = 1; numbered && !more && ahead <= LONGEST_HOLE + 1; ahead++) {
+            const Path later = path_expand(files.text, block + ahead, &numbered);
+            more = path_find_source(mapping->dataset, later.text, &found);
+        }
     }
     return SGNPCA_OK;
 }
@@ -248,19 +177,20 @@ static sgnpca_status allow_open_files(int64_t files, Error *error)
                       (long long)files);
 }
 
-sgnpca_status virtual_check(Source *source, hid_t dataset, Array *array, FilterNames *filters)
+sgnpca_status virtual_check(Source *source, hid_t dataset, Array *array, FilterNames *filters,
+                            int64_t *files)
 {
-    int64_t files = 0;
+    *files = 0;
     Mapping mapping = {.error = source->team->error,
                        .dataset = dataset,
                        .creation = H5Dget_create_plist(dataset),
-                       .files = &files};
+                       .files = files};
     const sgnpca_status status = check_share(source->team, &mapping, array, filters);
     h5_release(mapping.creation);
     TRY(team_agree(source->team, status));
-    TRY(team_reduce(source->team, &files, 1, MPI_INT64_T, MPI_SUM));
+    TRY(team_reduce(source->team, files, 1, MPI_INT64_T, MPI_SUM));
     array->costly_calls = true;
-    return allow_open_files(files, source->team->error);
+    return allow_open_files(*files, source->team->error);
 }
 
 sgnpca_status external_check(Source *source, hid_t dataset, const Array *array)
@@ -279,7 +209,7 @@ sgnpca_status external_check(Source *source, hid_t dataset, const Array *array)
         struct stat file;
         H5Pget_external(creation, (unsigned)i, sizeof name.text - 1, name.text, &offset, &size);
         const double taken = (double)size < left ? (double)size : left;
-        const bool found = stat(join(folder.text, name.text).text, &file) == 0;
+        const bool found = stat(path_join(folder.text, name.text).text, &file) == 0;
         if (!found || (double)file.st_size < (double)offset + taken) {
             status = FAIL(source->team->error, SGNPCA_ERROR_IO,
                           "its values lie in the file %s, which is %s; put a whole copy beside "

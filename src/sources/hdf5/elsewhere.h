@@ -5,8 +5,9 @@
 #include "sources/hdf5/dataset.h"
 
 /* Collective, and agreed: the ranks divide the sources among them. The array takes the chunks of
- * the first source. */
-sgnpca_status virtual_check(Source *source, hid_t dataset, Array *array, FilterNames *filters);
+ * the first source. Counts the source files. */
+sgnpca_status virtual_check(Source *source, hid_t dataset, Array *array, FilterNames *filters,
+                            int64_t *files);
 
 /* For external storage, which is raw values in plain files. */
 sgnpca_status external_check(Source *source, hid_t dataset, const Array *array);

@@ -18,6 +18,7 @@ typedef struct {
     bool netcdf;
     Array array;
     FilterNames filters;
+    int64_t source_files, opened_at; /* of a virtual dataset; a sample */
     Reader reader;
     Sparse *sparse;
 } Hdf5;
@@ -52,12 +53,6 @@ static bool recognises(const Probe *probe)
     return found;
 }
 
-static sgnpca_status read_box(Source *source, const Box *box, void *stored)
-{
-    const Hdf5 *hdf5 = source->state;
-    return dataset_read(source, hdf5->object, hdf5->type, hdf5->transfer, box, stored);
-}
-
 static bool is_virtual(const Hdf5 *hdf5) { return H5Pget_layout(hdf5->creation) == H5D_VIRTUAL; }
 static bool is_external(const Hdf5 *hdf5) { return H5Pget_external_count(hdf5->creation) > 0; }
 
@@ -82,14 +77,34 @@ static bool find_offset(const Source *source, const Hdf5 *hdf5, int64_t *offset)
 }
 
 /* Access properties count only at a dataset's first opening. */
-static sgnpca_status reopen(Source *source, Hdf5 *hdf5, hid_t access)
+static sgnpca_status reopen(Source *source, Hdf5 *hdf5)
 {
+    const hid_t access = elsewhere_access(hdf5->creation);
     h5_release(hdf5->object);
     hdf5->object = H5Dopen2(hdf5->file, hdf5->name.text, access);
+    h5_release(access);
     return hdf5->object >= 0
                ? SGNPCA_OK
                : FAIL(source->team->error, SGNPCA_ERROR_IO, "cannot open %s (%s); check the file",
                       source->facts.dataset, h5_cause().text);
+}
+
+/* A virtual dataset keeps each source that it has read open, at 0.6 MB or more, until it is closed.
+ * So it is opened anew whenever the stream has gone through so many. */
+enum { OPEN_SOURCES = 64 };
+
+static sgnpca_status read_box(Source *source, const Box *box, void *stored)
+{
+    Hdf5 *hdf5 = source->state;
+    const int axis = hdf5->array.sample_axis;
+    if (hdf5->source_files > OPEN_SOURCES && axis >= 0) {
+        const int64_t span = source->facts.samples / (hdf5->source_files / OPEN_SOURCES);
+        if (llabs(box->start[axis] - hdf5->opened_at) > span) {
+            hdf5->opened_at = box->start[axis];
+            TRY(reopen(source, hdf5));
+        }
+    }
+    return dataset_read(source, hdf5->object, hdf5->type, hdf5->transfer, box, stored);
 }
 
 static const char *format_name(const Hdf5 *hdf5)
@@ -114,10 +129,7 @@ static sgnpca_status inspect(Source *source, Hdf5 *hdf5)
     }
     hdf5->creation = H5Dget_create_plist(hdf5->object);
     if (is_virtual(hdf5) || is_external(hdf5)) {
-        const hid_t access = elsewhere_access(hdf5->creation);
-        const sgnpca_status status = reopen(source, hdf5, access);
-        h5_release(access);
-        TRY(status);
+        TRY(reopen(source, hdf5));
     }
     const char *name = source->facts.dataset;
     dataset_extents(hdf5->object, array);
@@ -138,7 +150,7 @@ static void describe(Source *source, const Hdf5 *hdf5)
     }
 }
 
-/* HDF5 cannot be relied on for other layouts: it refuses some, and hangs on others. */
+/* Compressed chunks are shared out by the reader, and HDF5 has no collective way to other files. */
 static sgnpca_status go_collective(Source *source, Hdf5 *hdf5)
 {
     Team *team = source->team;
@@ -154,7 +166,7 @@ static sgnpca_status go_collective(Source *source, Hdf5 *hdf5)
     hdf5->file = H5Fopen(source->path, H5F_ACC_RDONLY, access);
     h5_release(access);
     TRY(team_agree(team, hdf5->file >= 0
-                             ? reopen(source, hdf5, H5P_DEFAULT)
+                             ? reopen(source, hdf5)
                              : FAIL(team->error, SGNPCA_ERROR_IO,
                                     "cannot be opened through MPI-IO (%s); drop --collective-io",
                                     h5_cause().text)));
@@ -175,7 +187,7 @@ static sgnpca_status hdf5_open(Source *source)
     }
     Array *array = &hdf5->array;
     if (is_virtual(hdf5)) {
-        TRY(virtual_check(source, hdf5->object, array, &hdf5->filters));
+        TRY(virtual_check(source, hdf5->object, array, &hdf5->filters, &hdf5->source_files));
     }
     TRY(array_arrange(source, array));
     describe(source, hdf5);
