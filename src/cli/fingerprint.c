@@ -101,7 +101,7 @@ sgnpca_status fingerprint_take(Inputs *inputs, Text *fingerprint)
     }
     free(hashes);
     text_add(fingerprint, "the beginning of the data: content %016" PRIx64 "\n",
-             vectors_hash(team, inputs->ahead, facts->rows, facts->features));
+             vectors_hash(inputs, inputs->ahead));
     return status;
 }
 
@@ -114,10 +114,10 @@ sgnpca_status fingerprint_match(Program *program, const char *now, const char *t
         }
         const int subject = (int)strcspn(now, ":"), value = subject + 2;
         if (strncmp(now, then, (size_t)value) != 0) {
-            return REFUSE(program, SGNPCA_ERROR_MISMATCH, "it does not record %.*s", subject, now);
+            return REFUSE(program, SGNPCA_ERROR_MISMATCH, "%.*s is not recorded", subject, now);
         }
-        return REFUSE(program, SGNPCA_ERROR_MISMATCH, "%.*s was \"%.*s\" and is now \"%.*s\"",
-                      subject, now, (int)strcspn(then + value, "\n"), then + value, length - value,
+        return REFUSE(program, SGNPCA_ERROR_MISMATCH, "%.*s is \"%.*s\", not \"%.*s\"", subject,
+                      now, (int)strcspn(then + value, "\n"), then + value, length - value,
                       now + value);
     }
     return SGNPCA_OK;

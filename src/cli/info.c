@@ -3,8 +3,10 @@
 #include "cli/model.h"
 #include "cli/results.h"
 #include "cli/verbs.h"
+#include "core/h5_parallel.h"
 
 #include <math.h>
+#include <stdlib.h>
 
 static void report_axis(Report *report, int64_t extent, const char *name, const double *coordinates,
                         const char *units)
@@ -82,15 +84,19 @@ static sgnpca_status describe_data(Program *program)
     return SGNPCA_OK;
 }
 
+static void report_origin(Report *report, const char *position, const char *command)
+{
+    report_text(report, "kind", position ? "checkpoint" : "model");
+    report_text(report, "position", position);
+    report_text(report, "command", command);
+}
+
 static void report_model(Program *program, const sgnpca_solver *model, const Results *results)
 {
-    const char *position = sgnpca_note(model, NOTE_POSITION);
     Report report = report_begin(program, "done");
-    report_text(&report, "kind", position ? "checkpoint" : "model");
-    report_text(&report, "position", position);
-    report_count(&report, "format_version", sgnpca_count(model, SGNPCA_FORMAT_VERSION));
-    report_text(&report, "command", sgnpca_note(model, NOTE_OPTIONS));
+    report_origin(&report, sgnpca_note(model, NOTE_POSITION), sgnpca_note(model, NOTE_OPTIONS));
     report_lines(&report, "inputs", sgnpca_note(model, NOTE_INPUTS));
+    report_count(&report, "format_version", sgnpca_count(model, SGNPCA_FORMAT_VERSION));
     results_report(&report, model, results);
     report_open(&report, "axes", '[');
     for (int axis = 0; axis < model_shape(model).axes; axis++) {
@@ -103,6 +109,37 @@ static void report_model(Program *program, const sgnpca_solver *model, const Res
     results_say_table(program, results);
     results_remark(program, model, results);
     report_end(&report);
+}
+
+/* For a model too large to load here: what its root says of it. */
+static sgnpca_status describe_header(Program *program, const char *path)
+{
+    static const char *const counts[][2] = {{"format_version", "format_version"},
+                                            {"samples", "n_samples"},
+                                            {"features", "n_features"},
+                                            {"components", "n_components"}};
+    hid_t file;
+    TRY(h5_open(&program->team, path, &file));
+    note(program, "%s is too large to load here, so only its header is shown, unchecked", path);
+    char *position = NULL, *command = h5_read_text(file, NOTE_OPTIONS);
+    const hid_t notes = H5Gopen2(file, "/state/notes", H5P_DEFAULT);
+    if (notes >= 0) {
+        position = h5_read_text(notes, NOTE_POSITION);
+    }
+    Report report = report_begin(program, "done");
+    report_origin(&report, position, command);
+    for (size_t i = 0; i < sizeof counts / sizeof *counts; i++) {
+        int64_t count;
+        if (h5_read_attribute(file, counts[i][1], H5T_NATIVE_INT64, &count)) {
+            report_count(&report, counts[i][0], count);
+        }
+    }
+    report_end(&report);
+    free(command);
+    free(position);
+    h5_release(notes);
+    h5_release(file);
+    return SGNPCA_OK;
 }
 
 sgnpca_status verb_info(Program *program)
@@ -127,5 +164,5 @@ sgnpca_status verb_info(Program *program)
     }
     results_free(&results);
     sgnpca_destroy(model);
-    return status;
+    return status == SGNPCA_ERROR_MEMORY ? describe_header(program, path) : status;
 }

@@ -152,7 +152,7 @@ static void add_grid_point(Text *text, const Shape *shape, int64_t feature)
 static const char *bad_value_cause(const sgnpca_solver *solver, sgnpca_status answer)
 {
     if (answer == SGNPCA_ERROR_GAP) {
-        return "this feature is missing in some samples but not in all; add --missing mean to fill "
+        return "the feature is missing in some samples but not in all; add --missing mean to fill "
                "such gaps";
     }
     const char *message = sgnpca_message(solver), *colon = strstr(message, ": ");
@@ -176,8 +176,9 @@ static sgnpca_status blame_value(Inputs *inputs, const sgnpca_solver *solver, in
     }
     text_add(&text, ": %s", bad_value_cause(solver, answer));
     if (answer == SGNPCA_ERROR_VALUE) {
-        text_add(&text, "; mend the data, or have such values filled by --missing-value and "
-                        "--missing mean");
+        text_add(
+            &text,
+            "; mend the data, or if the value marks a gap use --missing-value and --missing mean");
     }
     REFUSE(inputs->program, answer, "%s", text.data);
     text_free(&text);

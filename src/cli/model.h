@@ -4,10 +4,10 @@
 #include "cli/program.h"
 
 /* The notes that the program keeps in a model. Their names are part of the file format. */
-#define NOTE_INPUTS "inputs"           /* their names, one a line */
-#define NOTE_OPTIONS "options"         /* the command line */
-#define NOTE_WEIGHTS "weights"         /* a hash of them */
-#define NOTE_INIT "init"               /* likewise */
+#define NOTE_INPUTS "inputs"   /* their names, one a line */
+#define NOTE_OPTIONS "options" /* the command line */
+#define NOTE_WEIGHTS "weights" /* a hash of them, for --continue to check */
+
 #define NOTE_FINGERPRINT "fingerprint" /* of the latest run's inputs */
 #define NOTE_LINEAGE "lineage"         /* a line a run: its fingerprint's hash, its first sample */
 #define NOTE_POSITION "position" /* for people; only a checkpoint has this note and the next */

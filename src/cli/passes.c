@@ -110,6 +110,22 @@ static sgnpca_status begin_reading(Fit *fit)
     return inputs_seek(&fit->inputs, position(fit));
 }
 
+/* Refinement takes more memory than the stream, and a lack of it must not cost the first pass. */
+static sgnpca_status begin_refinement(Fit *fit)
+{
+    Program *program = fit->program;
+    const sgnpca_status status = solved(program, fit->solver, sgnpca_begin_refinement(fit->solver));
+    if (status == SGNPCA_ERROR_MEMORY) {
+        const Error cause = program->error;
+        TRY(checkpoint_write(fit));
+        return REFUSE(
+            program, status,
+            "%s; the first pass is kept in %s, for --resume on more nodes or with --passes 1",
+            cause.message, fit->checkpoint);
+    }
+    return status;
+}
+
 /* At the end of the inputs: ends the pass, and begins the next unless all is done. */
 static sgnpca_status turn(Fit *fit, bool *done)
 {
@@ -126,7 +142,7 @@ static sgnpca_status turn(Fit *fit, bool *done)
         if (*done) {
             return SGNPCA_OK;
         }
-        TRY(solved(program, fit->solver, sgnpca_begin_refinement(fit->solver)));
+        TRY(begin_refinement(fit));
     }
     return begin_reading(fit);
 }

@@ -87,22 +87,17 @@ static sgnpca_status match_run(Fit *fit, const Origin *origin, sgnpca_solver *sa
     if (program->options.standardize != (sgnpca_count(saved, SGNPCA_STANDARDIZED) != 0)) {
         return REFUSE(program, SGNPCA_ERROR_MISMATCH, "--standardize differs");
     }
-    static const char *const hashed[] = {NOTE_WEIGHTS, NOTE_INIT};
-    for (int i = 0; i < 2; i++) {
-        if (!has_note(saved, hashed[i], model_note(fit->solver, hashed[i]))) {
-            return REFUSE(program, SGNPCA_ERROR_MISMATCH, "--%s differs", hashed[i]);
-        }
-    }
-    return solved(program, fit->solver, sgnpca_match(fit->solver, saved));
+    return solved(program, saved, sgnpca_match(saved, fit->solver));
 }
 
 static sgnpca_status refuse_checkpoint(Fit *fit, const sgnpca_solver *saved)
 {
     const Error cause = fit->program->error;
-    return REFUSE(fit->program, SGNPCA_ERROR_MISMATCH,
-                  "%s: is the checkpoint of another run: %s; delete it to start afresh, or repeat "
-                  "its command with --resume: %.600s",
-                  fit->checkpoint, cause.message, model_note(saved, NOTE_OPTIONS));
+    return REFUSE(
+        fit->program, SGNPCA_ERROR_MISMATCH,
+        "%s: is the checkpoint of another run: there %s; delete it to start afresh, or repeat "
+        "its command with --resume: %.600s",
+        fit->checkpoint, cause.message, model_note(saved, NOTE_OPTIONS));
 }
 
 static sgnpca_status take_checkpoint(Fit *fit, const Origin *origin)
@@ -165,6 +160,9 @@ static sgnpca_status choose_start(Fit *fit, Origin *origin)
     if (program->options.resume) {
         TRY(path_exists(program, fit->checkpoint) ? take_checkpoint(fit, origin)
                                                   : look_for_result(fit, origin));
+    }
+    if (program->options.continued) {
+        TRY(settings_choose_missing(program, fit->solver));
     }
     TRY(settings_record(&fit->inputs, fit->solver, origin->earlier_inputs.data));
     TRY(model_set_note(program, fit->solver, NOTE_FINGERPRINT, origin->fingerprint.data));

@@ -5,6 +5,7 @@
 #include "core/memory.h"
 
 #include <inttypes.h>
+#include <stdio.h>
 #include <string.h>
 
 static sgnpca_status set_method(Program *program, sgnpca_solver *solver)
@@ -20,9 +21,7 @@ static sgnpca_status set_method(Program *program, sgnpca_solver *solver)
         TRY(sgnpca_set_batch(solver, (int)options->batch));
     }
     if (options->extra != UNSET) {
-        const int64_t room =
-            sgnpca_count(solver, SGNPCA_FEATURES) - sgnpca_count(solver, SGNPCA_COMPONENTS);
-        TRY(sgnpca_set_extra(solver, (int)smaller(options->extra, room)));
+        TRY(sgnpca_set_extra(solver, (int)options->extra));
     }
     if (options->seed != UNSET) {
         TRY(sgnpca_set_seed(solver, (uint64_t)options->seed));
@@ -30,9 +29,7 @@ static sgnpca_status set_method(Program *program, sgnpca_solver *solver)
     if (options->forget != UNSET) {
         TRY(sgnpca_set_forget(solver, options->forget));
     }
-    TRY(sgnpca_set_center(solver, !options->no_center));
-    return sgnpca_set_missing(solver, options->missing == UNSET ? SGNPCA_MISSING_MASK
-                                                                : (sgnpca_missing)options->missing);
+    return sgnpca_set_center(solver, !options->no_center);
 }
 
 sgnpca_status settings_create(Program *program, int64_t n, int64_t p, sgnpca_solver **solver)
@@ -55,17 +52,21 @@ static sgnpca_status set_grid(const StreamFacts *facts, sgnpca_solver *solver)
     return SGNPCA_OK;
 }
 
-static sgnpca_status set_weights(Inputs *inputs, sgnpca_solver *solver)
+/* Gives the weights to the solver, unless that is null. */
+static sgnpca_status take_weights(Inputs *inputs, sgnpca_solver *solver, Phrase *hash)
 {
     Program *program = inputs->program;
-    Vectors weights;
+    Destination weights;
     sgnpca_status status = vectors_read_weights(inputs, &weights);
     if (status == SGNPCA_OK) {
-        status = solved(program, solver, sgnpca_set_weights(solver, weights.values.data));
+        snprintf(hash->text, sizeof hash->text, "%016" PRIx64, vectors_hash(inputs, weights));
     }
-    memory_unmap(weights.values.data);
-    TRY(status);
-    return model_set_note(program, solver, NOTE_WEIGHTS, weights.hash);
+    if (status == SGNPCA_OK && solver) {
+        status = about(program, program->options.weights,
+                       solved(program, solver, sgnpca_set_weights(solver, weights.data)));
+    }
+    memory_unmap(weights.data);
+    return status;
 }
 
 static sgnpca_status set_start(Inputs *inputs, sgnpca_solver *solver)
@@ -75,15 +76,14 @@ static sgnpca_status set_start(Inputs *inputs, sgnpca_solver *solver)
         note(program, "--init has no effect on the method guarded, which needs no start");
         return SGNPCA_OK;
     }
-    Vectors start;
+    Destination start;
     sgnpca_status status = vectors_read_start(inputs, &start);
-    if (status == SGNPCA_OK &&
-        solved(program, solver, sgnpca_set_start(solver, start.values.data, start.values.stride))) {
-        status = about(program, program->options.init, SGNPCA_ERROR_DATA);
+    if (status == SGNPCA_OK) {
+        status = about(program, program->options.init,
+                       solved(program, solver, sgnpca_set_start(solver, start.data, start.stride)));
     }
-    memory_unmap(start.values.data);
-    TRY(status);
-    return model_set_note(program, solver, NOTE_INIT, start.hash);
+    memory_unmap(start.data);
+    return status;
 }
 
 sgnpca_status settings_create_for(Inputs *inputs, sgnpca_solver **solver)
@@ -97,9 +97,12 @@ sgnpca_status settings_create_for(Inputs *inputs, sgnpca_solver **solver)
                       inputs_name(inputs, 0), options->components, counted(n, "feature").text);
     }
     TRY(settings_create(program, n, options->components, solver));
+    TRY(settings_choose_missing(program, *solver));
     TRY(solved(program, *solver, set_grid(inputs->facts, *solver)));
     if (options->weights) {
-        TRY(set_weights(inputs, *solver));
+        Phrase hash;
+        TRY(take_weights(inputs, *solver, &hash));
+        TRY(model_set_note(program, *solver, NOTE_WEIGHTS, hash.text));
     }
     return options->init ? set_start(inputs, *solver) : SGNPCA_OK;
 }
@@ -109,10 +112,11 @@ static bool differs(int64_t given, const sgnpca_solver *model, sgnpca_counter co
     return given != UNSET && given != sgnpca_count(model, counter);
 }
 
-/* `asked` has the command line's options, and so spells the stepsize as a model does. */
-static const char *differing_option(const Options *options, const sgnpca_solver *asked,
+static const char *differing_option(const Options *options, const char *weights,
                                     const sgnpca_solver *model)
 {
+    const int64_t columns = smaller(sgnpca_count(model, SGNPCA_COMPONENTS) + options->extra,
+                                    sgnpca_count(model, SGNPCA_FEATURES));
     const char *method = sgnpca_name(model, SGNPCA_METHOD);
     if (strcmp(method, "exact") == 0 || strcmp(method, "adopted") == 0) {
         method = "guarded";
@@ -123,19 +127,17 @@ static const char *differing_option(const Options *options, const sgnpca_solver 
     } checks[] = {
         {differs(options->components, model, SGNPCA_COMPONENTS), "-p"},
         {options->method && strcmp(options->method, method) != 0, "--method"},
-        {options->stepsize && strcmp(sgnpca_name(asked, SGNPCA_STEPSIZE_RULE),
-                                     sgnpca_name(model, SGNPCA_STEPSIZE_RULE)) != 0,
+        {options->stepsize &&
+             strcmp(options->stepsize, sgnpca_name(model, SGNPCA_STEPSIZE_RULE)) != 0,
          "--stepsize"},
         {differs(options->batch, model, SGNPCA_BATCH), "--batch"},
-        {options->extra != UNSET &&
-             differs(sgnpca_count(asked, SGNPCA_COLUMNS), model, SGNPCA_COLUMNS),
-         "--extra"},
+        {options->extra != UNSET && differs(columns, model, SGNPCA_COLUMNS), "--extra"},
         {differs(options->seed, model, SGNPCA_SEED), "--seed"},
         {options->forget != UNSET && options->forget != sgnpca_measure(model, SGNPCA_FORGET),
          "--forget"},
         {options->no_center && sgnpca_count(model, SGNPCA_CENTERED), "--no-center"},
         {options->standardize && !sgnpca_count(model, SGNPCA_STANDARDIZED), "--standardize"},
-        {differs(options->missing, model, SGNPCA_MISSING), "--missing"}};
+        {options->weights && strcmp(weights, model_note(model, NOTE_WEIGHTS)) != 0, "--weights"}};
     for (size_t i = 0; i < sizeof checks / sizeof *checks; i++) {
         if (checks[i].differs) {
             return checks[i].flag;
@@ -149,28 +151,24 @@ sgnpca_status settings_check_against(Inputs *inputs, const sgnpca_solver *model,
     Program *program = inputs->program;
     const Options *options = &program->options;
     TRY(inputs_check_shape(inputs, model, path));
-    sgnpca_solver *asked = NULL;
-    sgnpca_status status = settings_create(program, inputs->facts->features,
-                                           sgnpca_count(model, SGNPCA_COMPONENTS), &asked);
-    if (status == SGNPCA_OK && options->stepsize && !options->method) {
-        sgnpca_set_method(asked, sgnpca_name(model, SGNPCA_METHOD));
-    }
-    if (status == SGNPCA_OK && options->weights) {
-        status = set_weights(inputs, asked);
-    }
-    const char *flag = status == SGNPCA_OK ? differing_option(options, asked, model) : NULL;
-    if (status == SGNPCA_OK && options->weights &&
-        strcmp(model_note(asked, NOTE_WEIGHTS), model_note(model, NOTE_WEIGHTS)) != 0) {
-        flag = "--weights";
-    }
-    sgnpca_destroy(asked);
+    Phrase weights = {""};
+    TRY(options->weights ? take_weights(inputs, NULL, &weights) : SGNPCA_OK);
+    const char *flag = differing_option(options, weights.text, model);
     if (flag) {
         return REFUSE(program, SGNPCA_ERROR_MISMATCH,
                       "%s: %s differs from what this model was made with; leave it out, since a "
                       "continued model keeps its settings",
                       path, flag);
     }
-    return status;
+    return SGNPCA_OK;
+}
+
+sgnpca_status settings_choose_missing(Program *program, sgnpca_solver *solver)
+{
+    const int given = program->options.missing;
+    const int64_t usual = larger(sgnpca_count(solver, SGNPCA_MISSING), SGNPCA_MISSING_MASK);
+    return solved(program, solver,
+                  sgnpca_set_missing(solver, (sgnpca_missing)(given != UNSET ? given : usual)));
 }
 
 sgnpca_status settings_record(const Inputs *inputs, sgnpca_solver *solver, const char *earlier)

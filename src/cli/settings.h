@@ -13,5 +13,8 @@ sgnpca_status settings_create_for(Inputs *inputs, sgnpca_solver **solver);
 /* Refuses an option that differs from that of the model at `path`; one not given is the model's. */
 sgnpca_status settings_check_against(Inputs *inputs, const sgnpca_solver *model, const char *path);
 
+/* Sets --missing, which a model may change. Without it, the solver at least masks. */
+sgnpca_status settings_choose_missing(Program *program, sgnpca_solver *solver);
+
 /* Notes the command line in the solver, and the inputs after the `earlier` ones. */
 sgnpca_status settings_record(const Inputs *inputs, sgnpca_solver *solver, const char *earlier);

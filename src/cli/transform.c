@@ -5,6 +5,7 @@
 #include "cli/progress.h"
 #include "cli/samples.h"
 #include "cli/scores.h"
+#include "cli/settings.h"
 #include "cli/verbs.h"
 #include "core/memory.h"
 
@@ -53,11 +54,7 @@ static sgnpca_status transform(Transform *job)
     TRY(model_load(program, options->arguments[0], &job->model));
     TRY(inputs_open(program, 1, &job->inputs));
     TRY(inputs_check_shape(&job->inputs, job->model, options->arguments[0]));
-    const int64_t missing =
-        options->missing != UNSET
-            ? options->missing
-            : larger(sgnpca_count(job->model, SGNPCA_MISSING), SGNPCA_MISSING_MASK);
-    TRY(solved(program, job->model, sgnpca_set_missing(job->model, (sgnpca_missing)missing)));
+    TRY(settings_choose_missing(program, job->model));
 
     const StreamFacts *facts = job->inputs.facts;
     const int64_t block = program_block(program, facts->features, facts->samples);

@@ -7,13 +7,14 @@
 
 #include <inttypes.h>
 #include <math.h>
-#include <stdio.h>
 #include <string.h>
 #include <strings.h>
 
-uint64_t vectors_hash(Team *team, Destination vectors, Rows rows, int64_t n)
+uint64_t vectors_hash(Inputs *inputs, Destination vectors)
 {
     enum { PIECE = 512 };
+    const Rows rows = inputs->facts->rows;
+    const int64_t n = inputs->facts->features;
     uint64_t hash = 0;
     for (int64_t j = 0; j < vectors.count; j++) {
         for (int64_t first = 0; first < rows.count; first += PIECE) {
@@ -28,15 +29,8 @@ uint64_t vectors_hash(Team *team, Destination vectors, Rows rows, int64_t n)
             hash += hash_values(values, count, (uint64_t)(j * n + rows.first + first));
         }
     }
-    team_reduce(team, &hash, 1, MPI_UINT64_T, MPI_SUM);
+    team_reduce(&inputs->program->team, &hash, 1, MPI_UINT64_T, MPI_SUM);
     return hash;
-}
-
-static void seal(Inputs *inputs, Vectors *vectors)
-{
-    const StreamFacts *facts = inputs->facts;
-    snprintf(vectors->hash, sizeof vectors->hash, "%016" PRIx64,
-             vectors_hash(&inputs->program->team, vectors->values, facts->rows, facts->features));
 }
 
 static sgnpca_status read_without_gaps(Program *program, Stream *stream, Destination into)
@@ -184,52 +178,25 @@ static sgnpca_status weigh_by_file(Inputs *inputs, Destination weights)
     return status;
 }
 
-static sgnpca_status check_weights(Inputs *inputs, const double *weights)
+sgnpca_status vectors_read_weights(Inputs *inputs, Destination *weights)
 {
     Program *program = inputs->program;
-    const Rows rows = inputs->facts->rows;
-    sgnpca_status status = SGNPCA_OK;
-    double kept = 0;
-    for (int64_t i = 0; status == SGNPCA_OK && i < rows.count; i++) {
-        kept += weights[i] > 0;
-        if (weights[i] < 0 || isinf(weights[i])) {
-            status = REFUSE(program, SGNPCA_ERROR_DATA,
-                            "feature %" PRId64 " has the weight %g; a weight must be finite and "
-                            "not negative",
-                            rows.first + i, weights[i]);
-        }
+    TRY(program_allocate(program, SGNPCA_DOUBLE, inputs->facts->rows.count, 1, weights));
+    if (strcmp(program->options.weights, "coslat") != 0) {
+        return weigh_by_file(inputs, *weights);
     }
-    TRY(team_agree(&program->team, status));
-    TRY(team_sum(&program->team, &kept, 1));
-    return kept > 0
-               ? SGNPCA_OK
-               : REFUSE(program, SGNPCA_ERROR_DATA, "every weight is 0, so no feature is left");
-}
-
-sgnpca_status vectors_read_weights(Inputs *inputs, Vectors *weights)
-{
-    Program *program = inputs->program;
-    const char *name = program->options.weights;
-    TRY(program_allocate(program, SGNPCA_DOUBLE, inputs->facts->rows.count, 1, &weights->values));
-    if (strcmp(name, "coslat") == 0) {
-        TRY(about(program, inputs_name(inputs, 0),
-                  team_agree(&program->team, weigh_by_latitude(inputs, weights->values.data))));
-    } else {
-        TRY(weigh_by_file(inputs, weights->values));
-    }
-    TRY(about(program, name, check_weights(inputs, weights->values.data)));
-    seal(inputs, weights);
-    return SGNPCA_OK;
+    return about(program, inputs_name(inputs, 0),
+                 team_agree(&program->team, weigh_by_latitude(inputs, weights->data)));
 }
 
 /* ---- The start ---------------------------------------------------------------------------- */
 
-sgnpca_status vectors_read_start(Inputs *inputs, Vectors *start)
+sgnpca_status vectors_read_start(Inputs *inputs, Destination *start)
 {
     Program *program = inputs->program;
     const Options *options = &program->options;
     const int64_t p = options->components;
-    TRY(program_allocate(program, SGNPCA_DOUBLE, inputs->facts->rows.count, p, &start->values));
+    TRY(program_allocate(program, SGNPCA_DOUBLE, inputs->facts->rows.count, p, start));
     const bool is_model = model_recognise(program, options->init);
     const SourceOptions source = {.dataset = is_model ? "components" : NULL};
     Stream *stream = NULL;
@@ -238,7 +205,7 @@ sgnpca_status vectors_read_start(Inputs *inputs, Vectors *start)
     sgnpca_status status;
     if ((is_model ? array->samples >= p : array->samples == p) &&
         shapes_agree(&array->shape, &inputs->facts->shape)) {
-        status = read_without_gaps(program, stream, start->values);
+        status = read_without_gaps(program, stream, *start);
     } else {
         status =
             REFUSE(program, SGNPCA_ERROR_DATA,
@@ -247,7 +214,5 @@ sgnpca_status vectors_read_start(Inputs *inputs, Vectors *start)
                    shape_text(&array->shape).text, p, shape_text(&inputs->facts->shape).text);
     }
     stream_close(stream);
-    TRY(status);
-    seal(inputs, start);
-    return SGNPCA_OK;
+    return status;
 }

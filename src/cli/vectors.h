@@ -3,15 +3,10 @@
 
 #include "cli/inputs.h"
 
-typedef struct {
-    Destination
-        values;    /* doubles, this rank's rows; free them by memory_unmap after a failure too */
-    char hash[24]; /* the same on any rank count */
-} Vectors;
+/* Collective, and agreed. This rank's rows, as doubles; a gap becomes 0. Free the data by
+ * memory_unmap, after a failure too. */
+sgnpca_status vectors_read_weights(Inputs *inputs, Destination *weights);
+sgnpca_status vectors_read_start(Inputs *inputs, Destination *start);
 
-/* Collective, and agreed. A gap becomes 0. */
-sgnpca_status vectors_read_weights(Inputs *inputs, Vectors *weights);
-sgnpca_status vectors_read_start(Inputs *inputs, Vectors *start);
-
-/* Collective. A hash of vectors whose `rows` this rank holds, the same on any rank count. */
-uint64_t vectors_hash(Team *team, Destination vectors, Rows rows, int64_t n);
+/* Collective. A hash of vectors over the inputs' features, the same on any rank count. */
+uint64_t vectors_hash(Inputs *inputs, Destination vectors);
