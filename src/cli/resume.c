@@ -79,13 +79,13 @@ static sgnpca_status match_run(Fit *fit, const Origin *origin, sgnpca_solver *sa
     Program *program = fit->program;
     TRY(fingerprint_match(program, origin->fingerprint.data, model_note(saved, NOTE_FINGERPRINT)));
     if (!has_note(saved, NOTE_LINEAGE, origin->lineage.data)) {
-        return REFUSE(program, SGNPCA_ERROR_MISMATCH, "--continue differs");
+        return REFUSE(program, SGNPCA_ERROR_MISMATCH, "--continue is different");
     }
     if (program->options.continued) {
         return SGNPCA_OK;
     }
     if (program->options.standardize != (sgnpca_count(saved, SGNPCA_STANDARDIZED) != 0)) {
-        return REFUSE(program, SGNPCA_ERROR_MISMATCH, "--standardize differs");
+        return REFUSE(program, SGNPCA_ERROR_MISMATCH, "--standardize is different");
     }
     return solved(program, saved, sgnpca_match(saved, fit->solver));
 }
