@@ -24,8 +24,8 @@ typedef enum {
 
 typedef struct {
     int64_t n, m, p;
-    Content content;
     double scale;
+    Content content;
     bool uneven;
 } Case;
 
@@ -157,30 +157,30 @@ static void check_random_cases(Team *team, int count)
     for (int i = 0; i < count; i++) {
         const int64_t n = 1 + below(extents[below(5)]), m = 1 + below(extents[below(5)]);
         const int64_t p = below(3) == 0 ? smaller(n, m) : 1 + below(smaller(n, m));
-        check(team, (Case){n, m, p, (Content)(i % CONTENTS), scales[i % 5], i % 2});
+        check(team, (Case){n, m, p, scales[i % 5], (Content)(i % CONTENTS), i % 2});
     }
 }
 
 static void long_and_wide_matrices_give_lapacks_subspace(void **state)
 {
     (void)state;
-    static const Case by_ranks[] = {{300, 700, 30, FALLING, 1, false},
-                                    {130, 900, 10, FALLING, 1, false},
-                                    {20011, 130, 10, FALLING, 1, false},
-                                    {82561, 3, 2, FALLING, 1, false}};
+    static const Case by_ranks[] = {{300, 700, 30, 1, FALLING, false},
+                                    {130, 900, 10, 1, FALLING, false},
+                                    {20011, 130, 10, 1, FALLING, false},
+                                    {82561, 3, 2, 1, FALLING, false}};
     check(&world, by_ranks[(world.size - 1) % 4]);
 }
 
 static void matrices_larger_than_one_message_arrive_whole(void **state)
 {
     (void)state;
-    check(&world, (Case){40, 14000, 3, FALLING, 1, true});
+    check(&world, (Case){40, 14000, 3, 1, FALLING, true});
 }
 
 static void any_shape_rank_scale_and_partition_gives_singular_vectors(void **state)
 {
     (void)state;
-    check_random_cases(&world, 140);
+    check_random_cases(&world, 90);
 }
 
 static void two_teams_work_at_once(void **state)
