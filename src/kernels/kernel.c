@@ -84,7 +84,8 @@ void kernel_destroy(Kernel *kernel)
 double kernel_bytes(int64_t columns)
 {
     const size_t column = (TILE_ROWS_LIMIT + TILE_PADDING + 2) * sizeof(double) + sizeof(Run);
-    return (double)column * ((double)columns + 2 * TILE_PADDING);
+    const double alignment = 2 << 20; /* a large tile starts on a huge page */
+    return (double)column * ((double)columns + 2 * TILE_PADDING) + alignment;
 }
 
 const char *kernel_name(const Kernel *kernel) { return kernel->engine->name; }
