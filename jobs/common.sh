@@ -35,7 +35,7 @@ read_settings() {
     elif [[ -n ${SGNPCA_SITE:-} ]]; then
         die "$own: SGNPCA_SITE names no such file"
     fi
-    # shellcheck source=/dev/null
+    # shellcheck source=site.sh
     source "$SGNPCA_JOBS/site.sh"
     [[ $SGNPCA_MARGIN =~ ^(0|[1-9][0-9]*)$ ]] ||
         die "SGNPCA_MARGIN must be a number of seconds, not '$SGNPCA_MARGIN'"
@@ -78,6 +78,21 @@ prepare_job() {
     read -ra launcher <<<"$SGNPCA_LAUNCHER"
     command -v "${launcher[0]}" >/dev/null ||
         die "cannot find the launcher ${launcher[0]}; set SGNPCA_LAUNCHER or SGNPCA_MODULES"
+}
+
+# Sets the arrays sbatch_words and program_words to what comes before and after the first --.
+# shellcheck disable=SC2034
+split_arguments() {
+    sbatch_words=()
+    while (($# > 0)) && [[ $1 != -- ]]; do
+        if [[ $1 == -h || $1 == --help ]]; then
+            show_help
+            exit
+        fi
+        sbatch_words+=("$1")
+        shift
+    done
+    program_words=("${@:2}")
 }
 
 # check_options VERB WORD...: has the program refuse a mistyped option now, not after the queue.

@@ -13,7 +13,7 @@
 # nodes' process namespaces lie inside the controller's, so killing that one process ends them all.
 set -euo pipefail
 SELF=$(readlink -f "$0")
-# shellcheck source=/dev/null
+# shellcheck source=common.sh
 source "${SELF%/*}/common.sh"
 PATH=$PATH:/usr/sbin:/sbin
 
