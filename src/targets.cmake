@@ -10,8 +10,11 @@ target_compile_definitions(sgnpca_settings INTERFACE
 target_compile_options(sgnpca_settings INTERFACE
   -Wall -Wextra -Wshadow -Wstrict-prototypes -Wmissing-prototypes -Wvla -fno-math-errno
   $<$<C_COMPILER_ID:GNU>:-Wno-format-truncation> $<$<BOOL:${SGNPCA_WERROR}>:-Werror>)
+# A surrounding project that names no build type should not get unoptimised kernels.
+target_compile_options(sgnpca_settings INTERFACE $<$<CONFIG:>:-O3>)
+# The chosen BLAS comes before ScaLAPACK, which brings one of its own.
 target_link_libraries(sgnpca_settings INTERFACE
-  MPI::MPI_C ${HDF5_HL_LIBRARIES} ${HDF5_LIBRARIES} sgnpca_scalapack sgnpca_blas sgnpca_lapacke m)
+  MPI::MPI_C ${HDF5_HL_LIBRARIES} ${HDF5_LIBRARIES} sgnpca_blas sgnpca_lapacke sgnpca_scalapack m)
 if(SGNPCA_SANITIZE)
   set(sanitizers -fsanitize=address,undefined -fno-sanitize-recover=all)
   target_compile_options(sgnpca_settings INTERFACE ${sanitizers} -fno-omit-frame-pointer)
@@ -21,27 +24,33 @@ endif()
 function(sgnpca_layer name)
   list(TRANSFORM ARGN REPLACE "(.+)" "${PROJECT_SOURCE_DIR}/src/\\1/*.c" OUTPUT_VARIABLE patterns)
   file(GLOB_RECURSE files CONFIGURE_DEPENDS ${patterns})
-  add_library(${name} OBJECT ${files} ${PROJECT_SOURCE_DIR}/include/sgnpca.h)
-  set_target_properties(${name} PROPERTIES LINKER_LANGUAGE C)
+  add_library(${name} OBJECT ${files})
   target_link_libraries(${name} PRIVATE sgnpca_settings)
 endfunction()
 
 sgnpca_layer(sgnpca_objects core kernels methods solver bindings)
-sgnpca_layer(sgnpca_sources sources)
-sgnpca_layer(sgnpca_cli cli)
-target_link_libraries(sgnpca_sources PRIVATE sgnpca_pnetcdf ZLIB::ZLIB)
-
 add_library(sgnpca SHARED $<TARGET_OBJECTS:sgnpca_objects>)
 add_library(sgnpca::sgnpca ALIAS sgnpca)
 target_include_directories(sgnpca INTERFACE $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>)
-target_link_libraries(sgnpca PUBLIC MPI::MPI_C PRIVATE $<BUILD_INTERFACE:sgnpca_settings>)
-set_target_properties(sgnpca PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION 1)
+target_link_libraries(sgnpca PRIVATE $<BUILD_INTERFACE:sgnpca_settings>)
+set_target_properties(sgnpca PROPERTIES
+  VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR})
+
+include(${CMAKE_CURRENT_LIST_DIR}/package/caller_mpi.cmake)
+target_link_libraries(sgnpca INTERFACE "$<BUILD_INTERFACE:${sgnpca_CALLER_MPI}>")
+
+if(NOT SGNPCA_PROGRAM)
+  return()
+endif()
+
+sgnpca_layer(sgnpca_sources sources)
+sgnpca_layer(sgnpca_cli cli)
+target_link_libraries(sgnpca_sources PRIVATE sgnpca_pnetcdf ZLIB::ZLIB)
 
 # Everything but the command line, with the inner names visible: for the program and the C tests.
 add_library(sgnpca_inner STATIC $<TARGET_OBJECTS:sgnpca_objects> $<TARGET_OBJECTS:sgnpca_sources>)
 target_link_libraries(sgnpca_inner PUBLIC sgnpca_settings sgnpca_pnetcdf ZLIB::ZLIB)
 
-add_executable(sgnpca_program $<TARGET_OBJECTS:sgnpca_cli> ${PROJECT_SOURCE_DIR}/include/sgnpca.h)
-set_target_properties(sgnpca_program PROPERTIES LINKER_LANGUAGE C)
+add_executable(sgnpca_program $<TARGET_OBJECTS:sgnpca_cli>)
 target_link_libraries(sgnpca_program PRIVATE sgnpca_inner)
 set_target_properties(sgnpca_program PROPERTIES OUTPUT_NAME sgnpca)
