@@ -7,6 +7,10 @@
 #include <sys/mman.h>
 #include <unistd.h>
 
+#ifndef FORMAT
+#define FORMAT csv_format
+#endif
+
 enum { MAX_ROWS = 1 << 12, SAMPLES_A_READ = 3, MAX_SAMPLES = 300, HEAD_BYTES = 8192 };
 
 int LLVMFuzzerInitialize(int *argc, char ***argv);

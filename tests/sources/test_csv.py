@@ -116,6 +116,14 @@ def test_plain_tables_that_resemble_something_else_are_read_whole(tmp_path):
     assert_array_equal(dump(*paths).matrix, np.vstack(list(tables.values())))
 
 
+def test_numbers_of_any_length_round_as_python_rounds_them(tmp_path):
+    random = np.random.default_rng(5)
+    rows = [[f"{random.normal() * 10.0 ** random.integers(-6, 12):.{digits}{style}}"
+             for digits in range(20) for style in "fe"] for _ in range(100)]
+    path = write(tmp_path, "\n".join(",".join(row) for row in rows))
+    assert_array_equal(dump(path).matrix, [[float(cell) for cell in row] for row in rows])
+
+
 @pytest.mark.parametrize("axis", ["first", "last", "none"])
 def test_very_wide_rows_come_back_exactly_over_two_passes(tmp_path, axis):
     data = np.random.default_rng(4).normal(size=(3, 8000))

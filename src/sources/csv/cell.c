@@ -1,6 +1,7 @@
 #include "sources/csv/cell.h"
 
 #include <math.h>
+#include <stdint.h>
 #include <stdlib.h>
 #include <string.h>
 #include <strings.h>
@@ -234,6 +235,25 @@ CellKind cell_kind(Cell cell)
                                         : CELL_TEXT;
 }
 
+/* Up to 15 digits and their power of ten are both exact, so one division rounds as the far slower
+ * strtod does. */
+static double plain_value(const char *plain, locale_t locale)
+{
+    int64_t digits = 0, scale = 1, growth = 1;
+    const char *c = plain + (*plain == '-');
+    for (int count = 0; count < 15 && (is_digit(*c) || *c == '.'); c++) {
+        if (*c == '.') {
+            growth = 10;
+        } else {
+            digits = 10 * digits + (*c - '0');
+            scale *= growth;
+            count++;
+        }
+    }
+    const double value = (double)digits / (double)scale;
+    return *c != '\0' ? strtod_l(plain, NULL, locale) : *plain == '-' ? -value : value;
+}
+
 bool cell_value(Cell cell, Marks mark, locale_t locale, double *value)
 {
     char plain[MAX_NUMBER_LENGTH + 2];
@@ -242,7 +262,7 @@ bool cell_value(Cell cell, Marks mark, locale_t locale, double *value)
         *(char *)mempcpy(plain, cell.text, cell.length) = '\0';
     }
     const bool number = common || is_number(cell, mark, plain);
-    *value = number ? strtod_l(plain, NULL, locale) : NAN;
+    *value = number ? plain_value(plain, locale) : NAN;
     return number || cell.length == 0 || cell_is_one_of(cell, GAPS);
 }
 
