@@ -16,6 +16,9 @@
 #ifdef __SANITIZE_ADDRESS__
 #define TEMPLATE static __attribute__((noipa)) TARGET
 #define UNROLL _Pragma("GCC unroll 1")
+#elif defined(__clang__) /* given a count, it would unroll before it inlines */
+#define TEMPLATE INLINE
+#define UNROLL _Pragma("clang loop unroll(full)")
 #else
 #define TEMPLATE INLINE
 #define UNROLL _Pragma("GCC unroll 8")
