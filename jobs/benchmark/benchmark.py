@@ -1,0 +1,82 @@
+"""Runs sgnpca and its peers side by side on the same files, and reports time, memory and error."""
+import argparse
+import json
+import subprocess
+import sys
+from collections.abc import Iterator
+from pathlib import Path
+
+from contest import Contest, Peer, Record
+from tables import report
+from workloads import workloads
+
+
+def version(python: str, module: str) -> str:
+    code = f"from importlib.metadata import version; print(version('{module}'))"
+    found = subprocess.run([python, "-c", code], capture_output=True, text=True)
+    return found.stdout.strip() or "(not installed)"
+
+
+def list_peers(pypi_python: str | None) -> Iterator[Peer]:
+    for python in filter(None, [sys.executable, pypi_python]):
+        release = version(python, "scikit-learn")
+        yield Peer(f"IncrementalPCA {release}", "incremental", python)
+        yield Peer(f"IncrementalPCA {release}, keeping q", "incremental", python, keeps_q=True)
+        yield Peer(f"randomized PCA {release}", "randomized", python)
+    if pypi_python:
+        yield Peer(f"Heat {version(pypi_python, 'heat')}", "heat", pypi_python)
+    yield Peer("NumPy SGN", "numpy", pypi_python or sys.executable)
+
+
+def run_contest(contest: Contest, options: argparse.Namespace) -> Iterator[tuple[str, Record]]:
+    is_main = contest.workload.name == "main"
+    yield "floor", contest.floor()
+    ours = contest.sgnpca(options.repeats, options.ranks)
+    yield "sgnpca", ours
+    yield "sgnpca, 3 passes", contest.sgnpca(1, options.ranks, "--passes", "3")
+    if is_main:
+        yield "sgnpca, 1 rank", contest.sgnpca(options.repeats, 1)
+        yield "sgnpca, AdaSGN at h = 1", contest.sgnpca(options.repeats, options.ranks,
+                                                        "--method", "adasgn", "--batch", "1")
+    limit = max(10.0, options.patience * ours["wall"]) if options.patience and not is_main else None
+    for peer in list_peers(options.pypi_python):
+        yield peer.label, contest.peer(peer, limit)
+
+
+def parse() -> argparse.Namespace:
+    parser = argparse.ArgumentParser(prog="run.sh", description=__doc__)
+    names = [workload.name for workload in workloads()]
+    parser.add_argument("folder", type=Path, help="for 18 GB of data, and the results")
+    parser.add_argument("--program", type=Path, required=True, help=argparse.SUPPRESS)
+    parser.add_argument("--workloads", nargs="*", choices=names, default=names,
+                        help="which to run; with none, only the report is made again")
+    parser.add_argument("--ranks", type=int, default=2, help="also the peers' most threads")
+    parser.add_argument("--repeats", type=int, default=5, help="of sgnpca; the median counts")
+    parser.add_argument("--patience", type=float, metavar="TIMES",
+                        help="but for the main workload, stop a peer after this multiple of "
+                             "sgnpca's time, and at least 10 s")
+    parser.add_argument("--pypi-python", metavar="PYTHON",
+                        help="an interpreter with scikit-learn, heat and h5py from PyPI")
+    parser.add_argument("--shrink", type=int, default=1, help="divide the made-up data's n by this")
+    return parser.parse_args()
+
+
+def main() -> None:
+    options = parse()
+    options.folder.mkdir(parents=True, exist_ok=True)
+    store = options.folder / "results.json"
+    results = json.loads(store.read_text()) if store.exists() else {}
+    for workload in workloads(options.shrink):
+        if workload.name in options.workloads:
+            entries: Record = {}
+            results[workload.name] = {**vars(workload), "q": workload.q, "entries": entries}
+            contest = Contest(workload, options.folder, options.program, options.ranks)
+            for label, record in run_contest(contest, options):
+                print(f"{workload.name}: {label}", file=sys.stderr, flush=True)
+                entries[label] = record
+                store.write_text(json.dumps(results, indent=1))
+    report(results, options.folder)
+
+
+if __name__ == "__main__":
+    main()

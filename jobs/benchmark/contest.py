@@ -1,0 +1,97 @@
+"""Times sgnpca, the floor and each peer on one workload, as whole processes."""
+import json
+import os
+import statistics
+import subprocess
+import time
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import h5py
+import numpy as np
+from workloads import Workload, prepare, subspace_error
+
+HERE = Path(__file__).resolve().parent
+Record = dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Peer:
+    label: str
+    name: str  # in peers.py
+    python: str
+    keeps_q: bool = False
+
+
+def launch(command: list[Any], limit: float | None = None, threads: int = 1) -> Record:
+    """The command's JSON output with its time, or how it failed."""
+    environment = {name: value for name, value in os.environ.items()
+                   if name not in ("OPENBLAS_CORETYPE", "OPENBLAS_L2_SIZE")}
+    environment.update(OPENBLAS_NUM_THREADS=str(threads), OMP_NUM_THREADS=str(threads))
+    began = time.perf_counter()
+    with subprocess.Popen([str(word) for word in command], env=environment, text=True,
+                          stdin=subprocess.DEVNULL, stdout=subprocess.PIPE,
+                          stderr=subprocess.PIPE) as process:
+        try:
+            output, errors = process.communicate(timeout=limit)
+        except subprocess.TimeoutExpired:
+            process.terminate()
+            process.communicate()
+            return {"stopped_after": limit}
+    if process.returncode != 0:
+        causes = [line for line in errors.splitlines() if "Error" in line or "sgnpca" in line]
+        return {"failed": causes[-1] if causes else f"exit status {process.returncode}"}
+    return {**json.loads(output), "wall": time.perf_counter() - began}
+
+
+class Contest:
+    def __init__(self, workload: Workload, folder: Path, program: Path, ranks: int) -> None:
+        self.workload, self.folder, self.program, self.ranks = workload, folder, program, ranks
+        self.data, exact = prepare(workload, folder)
+        self.exact = np.array(np.load(exact, mmap_mode="r")[:workload.p])
+        self.mpirun = ["mpirun", "-n", ranks]
+
+    def floor(self) -> Record:
+        """Also brings the file into the page cache."""
+        program = self.folder / "floor"
+        subprocess.run(["mpicc", "-O2", "-march=native", "-ffp-contract=fast", "-o", program,
+                        HERE / "floor.c", "-lm"], check=True)
+        record = launch([*self.mpirun, program, self.data])
+        flops = 4.0 * self.workload.q * self.workload.m * self.workload.n
+        return {**record, "floor": record["read_seconds"] + flops / record["flops_per_second"]}
+
+    def sgnpca(self, repeats: int, ranks: int, *options: str) -> Record:
+        """The run of median time."""
+        model = self.folder / "model.h5"
+        runs = []
+        for _ in range(repeats):
+            model.unlink(missing_ok=True)
+            runs.append(launch(["mpirun", "-n", ranks, self.program, "fit", self.data, "--json",
+                                "-p", self.workload.p, "-o", model, *options]))
+            if "failed" in runs[-1]:
+                raise SystemExit(runs[-1]["failed"])
+        median = statistics.median_high(run["wall"] for run in runs)
+        record = next(run for run in runs if run["wall"] == median)
+        with h5py.File(model) as file:
+            error = subspace_error(file["components"][:], self.exact)
+        model.unlink()
+        return {**record, "error": error, "memory": ranks * record["peak_memory_bytes"]["mean"],
+                "walls": [run["wall"] for run in runs]}
+
+    def peer(self, peer: Peer, limit: float | None) -> Record:
+        under_mpi = peer.name == "heat"
+        keep = self.workload.q if peer.keeps_q else self.workload.p
+        command = [*(self.mpirun if under_mpi else []), peer.python, HERE / "peers.py", peer.name,
+                   self.data, "--keep", keep]
+        cores = 1 if under_mpi else self.ranks
+        best = launch([*command, "--pilot", cores], threads=cores)
+        if "failed" in best:
+            return best
+        output = self.folder / "components.npy"
+        record = launch([*command, "--batch", best["batch"], "-p", self.workload.p, "-o", output],
+                        limit, best["threads"])
+        if "wall" in record:
+            record["error"] = subspace_error(np.load(output), self.exact)
+        output.unlink(missing_ok=True)
+        return {**record, "batch": best["batch"], "threads": best["threads"]}

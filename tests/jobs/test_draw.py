@@ -1,0 +1,23 @@
+import sys
+
+import matplotlib.image
+import numpy as np
+import pytest
+from support import ROOT, decaying, refusal, run, write_h5
+
+pytestmark = pytest.mark.unsanitized
+DRAW = {"program": ROOT / "jobs" / "draw.sh", "env": {"SGNPCA_PYTHON": sys.executable}}
+
+
+@pytest.mark.parametrize("shape, mapped", [((60,), False), ((6, 10), True), ((6, 5, 2), True)])
+def test_fields_are_drawn_as_maps_with_their_mask_in_grey(fit, tmp_path, shape, mapped):
+    data = decaying(50, 60)
+    data[:, :20] = np.nan
+    fit(data.reshape(50, *shape), 3)
+    run(tmp_path / "model.h5", **DRAW)
+    pixels = np.rint(255 * matplotlib.image.imread(tmp_path / "model.png")[..., :3])
+    assert ((pixels == 0xb8).all(axis=2).mean() > 0.03) == mapped
+
+
+def test_a_data_file_is_refused(tmp_path):
+    assert "no components" in refusal(write_h5(tmp_path / "data.h5", np.eye(3)), **DRAW)
