@@ -36,8 +36,9 @@ sgnpca_status passes_run(Fit *fit);
 /* Whether the solver needs a further pass after those that it has ended. */
 sgnpca_status passes_want_more(Fit *fit, sgnpca_solver *solver, bool *more);
 
-/* Local. Why to stop now, as far as this rank knows; null for no reason. */
-const char *passes_reason_to_stop(const Fit *fit);
+/* Local. What this rank knows of reasons to stop; and the word for such flags, or null for none. */
+unsigned passes_flags_to_stop(const Fit *fit);
+const char *passes_reason(unsigned flags);
 
 /* Local. Such as "pass 2, sample 400 of 10000". */
 Phrase passes_position(const Fit *fit);

@@ -73,7 +73,7 @@ Phrase passes_position(const Fit *fit)
     return phrase;
 }
 
-static unsigned flags_to_stop(const Fit *fit)
+unsigned passes_flags_to_stop(const Fit *fit)
 {
     const Program *program = fit->program;
     const double limit = program->options.time_limit;
@@ -82,12 +82,10 @@ static unsigned flags_to_stop(const Fit *fit)
     return (signals_received() ? FLAG_SIGNAL : 0) | (late ? FLAG_TIME_LIMIT : 0);
 }
 
-static const char *reason_of(unsigned flags)
+const char *passes_reason(unsigned flags)
 {
     return flags & FLAG_SIGNAL ? "signal" : flags & FLAG_TIME_LIMIT ? "time-limit" : NULL;
 }
-
-const char *passes_reason_to_stop(const Fit *fit) { return reason_of(flags_to_stop(fit)); }
 
 sgnpca_status passes_want_more(Fit *fit, sgnpca_solver *solver, bool *more)
 {
@@ -163,14 +161,14 @@ static sgnpca_status advance(Fit *fit, const Schedule *schedule, unsigned *flags
     /* After the read: Ctrl-C ends a pipe's producer too, which must not pass for the data's end. */
     const bool due = fit->program->team.rank == 0 && every.seconds > 0 &&
                      clock_seconds() - schedule->last_time >= every.seconds;
-    sgnpca_raise(fit->solver, flags_to_stop(fit) | (due ? FLAG_CHECKPOINT : 0));
+    sgnpca_raise(fit->solver, passes_flags_to_stop(fit) | (due ? FLAG_CHECKPOINT : 0));
     TRY(inputs_feed(&fit->inputs, fit->solver, block));
 
     const int64_t count = block.samples.count;
     *flags = (unsigned)sgnpca_count(fit->solver, SGNPCA_FLAGS) |
              (count == to_checkpoint ? FLAG_CHECKPOINT : 0);
     fit->effort.samples += count;
-    fit->stop = count == to_stop ? "stop-after" : reason_of(*flags);
+    fit->stop = count == to_stop ? "stop-after" : passes_reason(*flags);
     progress_update(&fit->progress, fit->inputs.position);
     return count == to_row ? history_add(fit) : SGNPCA_OK;
 }

@@ -50,9 +50,9 @@ static sgnpca_status read_evidence(Fit *fit)
     const int64_t wanted = fingerprint_samples(inputs);
     while (inputs->ahead.count < wanted && !stream_ended(inputs->stream) && !fit->stop) {
         TRY(inputs_read_ahead(inputs, wanted));
-        int stop = inputs->ahead.count < wanted && passes_reason_to_stop(fit);
-        TRY(team_reduce(&fit->program->team, &stop, 1, MPI_INT, MPI_MAX));
-        fit->stop = stop ? "waiting for the first samples" : NULL;
+        unsigned flags = inputs->ahead.count < wanted ? passes_flags_to_stop(fit) : 0;
+        TRY(team_reduce(&fit->program->team, &flags, 1, MPI_UNSIGNED, MPI_BOR));
+        fit->stop = passes_reason(flags);
     }
     return SGNPCA_OK;
 }
@@ -111,7 +111,8 @@ static sgnpca_status take_checkpoint(Fit *fit, const Origin *origin)
     sgnpca_status status = model_load(program, fit->checkpoint, &saved);
     if (status == SGNPCA_ERROR_FORMAT) {
         const Error cause = program->error;
-        REFUSE(program, status, "%s; delete the checkpoint to start afresh", cause.message);
+        REFUSE(program, status, "%s; deleting the checkpoint lets the run start afresh",
+               cause.message);
     } else if (status == SGNPCA_OK && match_run(fit, origin, saved) == SGNPCA_OK) {
         replace_solver(fit, saved);
         fit->has_checkpoint = true;
