@@ -1,5 +1,6 @@
 #include "cli/launch.h"
 
+#include <limits.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -27,12 +28,26 @@ bool launch_is_first(void)
     return !rank || strcmp(rank, "0") == 0;
 }
 
+/* Open MPI gives all processes without a daemon one folder, which each removes as it ends: so runs
+ * side by side would break each other's start. */
+static void choose_session_folder(void)
+{
+    const char *base = getenv("OMPI_MCA_orte_tmpdir_base");
+    base = base ? base : getenv("TMPDIR");
+    char host[HOST_NAME_MAX + 1] = "", folder[PATH_MAX];
+    gethostname(host, sizeof host - 1);
+    snprintf(folder, sizeof folder, "%s/ompi.%s.%u.%d", base && *base ? base : "/tmp", host,
+             getuid(), (int)getpid());
+    setenv("OMPI_MCA_orte_top_session_dir", folder, 0);
+}
+
 void launch_set_defaults(void)
 {
     if (!launched_rank()) {
         /* One process needs no daemon, and no search for network hardware. */
         setenv("OMPI_MCA_ess_singleton_isolated", "1", 0);
         setenv("OMPI_MCA_pml", "ob1", 0);
+        choose_session_folder();
     }
     if (openblas_set_num_threads && !getenv("OPENBLAS_NUM_THREADS") && !getenv("OMP_NUM_THREADS")) {
         openblas_set_num_threads(1);

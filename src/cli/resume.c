@@ -172,8 +172,15 @@ static sgnpca_status choose_start(Fit *fit, Origin *origin)
 
 sgnpca_status resume_find_start(Fit *fit)
 {
-    TRY(fit->program->options.continued ? load_continued(fit)
-                                        : settings_create_for(&fit->inputs, &fit->solver));
+    Program *program = fit->program;
+    TRY(program->options.continued ? load_continued(fit)
+                                   : settings_create_for(&fit->inputs, &fit->solver));
+    /* Bad options and a lack of memory show here, before any data is read; but two solvers at once
+     * may not fit. */
+    if (!program->options.resume ||
+        !(path_exists(program, fit->checkpoint) || path_exists(program, program->options.output))) {
+        TRY(solved(program, fit->solver, sgnpca_prepare(fit->solver)));
+    }
     TRY(read_evidence(fit));
     if (fit->stop) {
         return SGNPCA_OK;

@@ -3,6 +3,7 @@ import contextlib
 import json
 import os
 import subprocess
+import tempfile
 import time
 from pathlib import Path
 
@@ -19,8 +20,8 @@ def strict_json(text):
     return json.loads(text, parse_constant=refuse)
 
 
-def report(*arguments, **options):
-    return strict_json(run(*arguments, "--json", **options).stdout)
+def report(verb, *arguments, **options):
+    return strict_json(run(verb, "--json", *arguments, **options).stdout)
 
 
 def names_in(folder):
@@ -48,12 +49,13 @@ def started(*arguments, ranks=1, **options):
     """A running program, which does not outlive the block."""
     command = [*launcher(ranks), str(PROGRAM), *map(str, arguments)]
     streams = {"stdin": subprocess.DEVNULL, "stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
-    environment = {**os.environ, **ENVIRONMENT, "TERM": "xterm"}
-    with subprocess.Popen(command, env=environment, **{**streams, **options}) as process:
-        try:
-            yield process
-        finally:
-            process.terminate()
+    with tempfile.TemporaryDirectory() as session:
+        env = {**os.environ, **ENVIRONMENT, "OMPI_MCA_orte_tmpdir_base": session, "TERM": "xterm"}
+        with subprocess.Popen(command, env=env, **{**streams, **options}) as process:
+            try:
+                yield process
+            finally:
+                process.terminate()
 
 
 def rank_processes(mpirun):
