@@ -56,7 +56,8 @@ def test_one_repeated_command_gets_through_survey_stream_and_refinement(data):
 
 
 def test_a_time_limit_stops_after_some_progress(data):
-    assert report(*FIT, "--time-limit", "1ms", ranks=2, status=STOPPED)["stopped_by"] == "time-limit"
+    stopped = report(*FIT, "--time-limit", "1ms", ranks=2, status=STOPPED)
+    assert stopped["stopped_by"] == "time-limit"
     assert 0 < checkpointed_samples() < 300
     run(*FIT, "--resume")
     assert_as_undisturbed()
@@ -72,7 +73,8 @@ def test_periodic_checkpoints_are_exact_and_outlive_a_failure(data):
 @pytest.mark.parametrize("number, rank", [(signal.SIGUSR1, 1), (signal.SIGTERM, 0),
                                           (signal.SIGINT, 1)])
 def test_a_signal_to_one_rank_twice_stops_a_run_on_a_silent_pipe(data, number, rank):
-    with started(*PIPED, "--checkpoint-every", 100, "--json", ranks=2, stdin=subprocess.PIPE) as job:
+    with started(*PIPED, "--checkpoint-every", 100, "--json", ranks=2,
+                 stdin=subprocess.PIPE) as job:
         job.stdin.write(data[:100].tobytes())
         job.stdin.flush()
         wait_for(CHECKPOINT.exists, job)
@@ -168,7 +170,8 @@ def test_the_checkpoint_of_another_run_is_refused_and_kept(data):
     before = CHECKPOINT.read_bytes()
     np.save("weights.npy", np.arange(41.0))
     assert "add --resume" in refusal(*FIT)
-    for options, words in [(["-p", 4], "components is 3, not 4"), (["--standardize"], "--standardize"),
+    for options, words in [(["-p", 4], "components is 3, not 4"),
+                           (["--standardize"], "--standardize"),
                            (["--method", "sgn"], "method is guarded, not sgn"),
                            (["--weights", "weights.npy"], "weights"),
                            (["--missing-value", 9], "--missing-value"),

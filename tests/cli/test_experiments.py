@@ -24,7 +24,8 @@ def read_history(path):
 
 
 def test_generated_data_has_its_truth_s_covariance_on_any_rank_count():
-    command = ["generate", "spectrum", "--spectrum", "100,10,1", "--n", 23, "--m", "2e4", "--rho", 0.5]
+    command = ["generate", "spectrum", "--spectrum", "100,10,1", "--n", 23, "--m", "2e4",
+               "--rho", 0.5]
     run(*command, "-o", "a.h5", "--truth", "t.h5")
     run(*command, "-o", "b.h5", ranks=3)
     data, truth = read_data("a.h5"), read_model("t.h5")
@@ -48,7 +49,8 @@ def test_the_paper_s_parameters_reach_the_generator():
     np.testing.assert_allclose(read_model("m.h5")["mean"], read_data("a.h5").mean(0), atol=1e-12)
 
 
-@pytest.mark.parametrize("m, n, p, ranks", [(900, 130, 10, 2), (130, 20011, 10, 3), (3, 82561, 2, 4)])
+@pytest.mark.parametrize("m, n, p, ranks",
+                         [(900, 130, 10, 2), (130, 20011, 10, 3), (3, 82561, 2, 4)])
 def test_exact_agrees_with_numpy(m, n, p, ranks):
     data = decaying(m, n)
     run("exact", write_h5("data.h5", data), "-p", p, "-o", "m.h5", ranks=ranks)

@@ -75,7 +75,8 @@ def test_coslat_finds_its_axis_and_masks_the_poles(data):
     ([], [60.45080732, 17.30716075, 9.96924385]),
     (["--weights", "coslat"], [58.19369893, 15.34694298, 8.47145188])])
 def test_sea_surface_temperature_has_its_known_variances(options, variances):
-    result = report("fit", real_data("sst_ndjfm_anom.nc"), *FIT[2:], "--tol", 1e-6, *options, ranks=2)
+    result = report("fit", real_data("sst_ndjfm_anom.nc"), *FIT[2:], "--tol", 1e-6, *options,
+                    ranks=2)
     np.testing.assert_allclose(result["explained_variance"], variances, 1e-7)
     assert result["masked"] == 90
 

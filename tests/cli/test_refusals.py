@@ -127,7 +127,8 @@ def test_a_terminated_verb_that_cannot_resume_leaves_no_partial_file(data, tmp_p
         with contextlib.suppress(FileNotFoundError):
             return os.path.getsize("s.npy.partial") > 0
 
-    with started("transform", "m.h5", "gen:spectrum,spectrum=2:1,n=41,m=1e12", "-o", "s.npy") as job:
+    endless = "gen:spectrum,spectrum=2:1,n=41,m=1e12"
+    with started("transform", "m.h5", endless, "-o", "s.npy") as job:
         wait_for(is_being_written, job)
         job.terminate()
         assert job.wait() == -signal.SIGTERM

@@ -104,7 +104,8 @@ def test_the_table_and_the_json_give_the_model_s_variances(data):
     assert (result["ranks"], result["nodes"], result["samples_read"]) == (2, 1, 600)
     assert list(result["phases"]) == ["read", "pack", "gram", "allreduce", "steps", "bcast",
                                       "update", "checkpoint"]
-    assert all(0 <= time["min"] <= time["mean"] <= time["max"] for time in result["phases"].values())
+    for seconds in result["phases"].values():
+        assert 0 <= seconds["min"] <= seconds["mean"] <= seconds["max"]
     assert result["work_seconds"] < result["seconds"]
 
 
@@ -127,7 +128,8 @@ def test_a_terminal_gets_a_bar_that_is_taken_away(data, ranks):
     with contextlib.suppress(OSError), open(ours, "rb", buffering=0) as terminal:
         while piece := terminal.read(4096):
             shown += piece
-    assert re.fullmatch(rb"(\rpass 1 \[[= ]{20}\] +\d+%, \S+ samples/s, [^\r]+ left *)+\r +\r", shown)
+    bar = rb"\rpass 1 \[[= ]{20}\] +\d+%, \S+ samples/s, [^\r]+ left *"
+    assert re.fullmatch(rb"(%b)+\r +\r" % bar, shown)
 
 
 def test_a_log_gets_no_bar(data):
