@@ -129,6 +129,13 @@ def test_a_cut_off_file_is_refused_by_name(tmp_path, kind, record, length):
     assert "short.nc" in message and "cut off" in message
 
 
+@pytest.mark.parametrize("kind", ["NETCDF3_CLASSIC", "NETCDF3_64BIT_DATA"])
+def test_a_header_that_claims_an_absurd_attribute_is_refused(tmp_path, kind):
+    path = write(tmp_path / "a.nc", kind, {"v": (GRID, FIELD, {"title": "text"})})
+    path.write_bytes(path.read_bytes().replace(b"\0\0\0\4text", b"\x70\0\0\4text"))
+    assert "header does not end within" in refused(path)
+
+
 @pytest.mark.parametrize("collective", [False, True])
 def test_a_colon_in_the_name_is_no_prefix(tmp_path, collective):
     path = write(tmp_path / "wrfout_2000-01-24_12:00:00", "NETCDF3_CLASSIC", climate(), "time")

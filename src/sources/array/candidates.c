@@ -131,8 +131,7 @@ sgnpca_status candidates_choose(Candidates *candidates, Error *error, const char
     const Standing best = settle(candidates);
     const Listing list = list_best(candidates, best);
     if (list.count == 0) {
-        return FAIL(error, SGNPCA_ERROR_DATA,
-                    "holds no array; check that it is the file meant, and not cut off");
+        return FAIL(error, SGNPCA_ERROR_DATA, "holds no array; check that it is the file meant");
     }
     if (best == STANDING_AUXILIARY) {
         return FAIL(error, SGNPCA_ERROR_DATA,

@@ -257,7 +257,7 @@ sgnpca_status reader_read(Reader *reader, int64_t first, Rows rows, Destination 
             TRY(fill_band(reader, samples));
             reader->held = samples;
         }
-        if (rows.count > 0) {
+        if (into.data && rows.count > 0) {
             memcpy(destination_at(into, s - first, 0).data,
                    (char *)reader->band.data + (s - reader->held.first) * rows.count * size,
                    (size_t)(rows.count * size));

@@ -146,11 +146,13 @@ static void choose_tile(Job *job)
     }
 }
 
-/* Steps `at` through a box in C order, `steps` at a time and aligned to them. False at the end. */
+/* Steps `at` through a box in C order, `steps` at a time and aligned to them; a step of 0 counts as
+ * 1. False at the end. */
 static bool advance(int axes, const Box *box, const int64_t *steps, int64_t *at)
 {
     for (int i = axes - 1; i >= 0; i--) {
-        at[i] += steps[i] - at[i] % steps[i];
+        const int64_t step = larger(steps[i], 1);
+        at[i] += step - at[i] % step;
         if (at[i] < box->start[i] + box->count[i]) {
             return true;
         }
@@ -187,12 +189,12 @@ static void decode_run(const Job *job, Run run, const char *stored)
 static void decode_tile(const Job *job, const Box *tile, const char *stored)
 {
     const Array *array = job->array;
-    int64_t steps[ARRAY_MAX_AXES], ones[ARRAY_MAX_AXES], at[ARRAY_MAX_AXES];
+    static const int64_t singly[ARRAY_MAX_AXES] = {0};
+    int64_t steps[ARRAY_MAX_AXES] = {0}, at[ARRAY_MAX_AXES] = {0};
     int64_t step = array->encoding.element.size;
     for (int i = array->axes - 1; i >= 0; i--) {
         steps[i] = step;
         step *= tile->count[i];
-        ones[i] = 1;
         at[i] = tile->start[i];
     }
     Box starts = *tile;
@@ -224,7 +226,7 @@ static void decode_tile(const Job *job, const Box *tile, const char *stored)
             run.features.first += at[i] * array->strides[i];
         }
         decode_run(job, run, stored + offset);
-    } while (advance(array->axes, &starts, ones, at));
+    } while (advance(array->axes, &starts, singly, at));
 }
 
 /* The part that is needed of the tile around `at`, in box `k`. False if an earlier box had it. */
@@ -233,7 +235,7 @@ static bool needed_part(const Job *job, int k, const int64_t *at, Box *part)
     const int axes = job->array->axes;
     Box tile, common;
     for (int i = 0; i < axes; i++) {
-        tile.start[i] = at[i] - at[i] % job->tile[i];
+        tile.start[i] = at[i] - at[i] % larger(job->tile[i], 1);
         tile.count[i] = job->tile[i];
     }
     box_intersect(axes, &tile, &job->boxes[k], part);

@@ -1,6 +1,7 @@
 /* NetCDF's classic, 64-bit offset and CDF-5 formats. NetCDF-4 is HDF5. */
 #include "sources/array/reader.h"
 #include "sources/file.h"
+#include "sources/netcdf/extent.h"
 #include "sources/netcdf/header.h"
 
 #include <fcntl.h>
@@ -91,6 +92,8 @@ static sgnpca_status netcdf_open(Source *source)
     Team *team = source->team;
     NetCdf *netcdf = source->state = calloc(1, sizeof *netcdf);
     TRY(team_agree(team, netcdf ? SGNPCA_OK : out_of_memory(team->error)));
+    TRY(team_agree(team,
+                   team->rank == 0 ? header_check_extent(source->path, team->error) : SGNPCA_OK));
     TRY(open_file(source, netcdf));
     source->facts.format = format_name(netcdf->variable.file);
     TRY(header_read(source, &netcdf->variable, &netcdf->array));

@@ -1,0 +1,90 @@
+#include "sources/netcdf/extent.h"
+
+#include "sources/file.h"
+
+#include <stdbool.h>
+#include <stdio.h>
+
+enum { WORD = 4 };
+
+typedef struct {
+    FILE *stream;
+    uint64_t left;               /* bytes of the file */
+    int count_size, offset_size; /* they depend on the format's version */
+    bool overrun;
+} Cursor;
+
+/* Big-endian; 0 after an overrun. */
+static uint64_t take(Cursor *cursor, int bytes)
+{
+    uint64_t value = 0;
+    cursor->overrun |= cursor->left < (uint64_t)bytes;
+    for (int i = 0; i < bytes && !cursor->overrun; i++, cursor->left--) {
+        value = value << 8 | (unsigned char)fgetc(cursor->stream);
+    }
+    return value;
+}
+
+/* Passes a count and so many items, padded to whole words. */
+static void skip_items(Cursor *cursor, uint64_t item_size)
+{
+    const uint64_t count = take(cursor, cursor->count_size);
+    cursor->overrun |= count > cursor->left / item_size;
+    for (uint64_t i = 0; i < count * item_size && !cursor->overrun; i += WORD) {
+        take(cursor, WORD);
+    }
+}
+
+/* Each entry of a list begins with its name. */
+static void skip_list(Cursor *cursor, void (*skip_rest)(Cursor *cursor))
+{
+    take(cursor, WORD);
+    const uint64_t count = take(cursor, cursor->count_size);
+    for (uint64_t i = 0; i < count && !cursor->overrun; i++) {
+        skip_items(cursor, 1);
+        skip_rest(cursor);
+    }
+}
+
+static void skip_dimension(Cursor *cursor) { take(cursor, cursor->count_size); }
+
+static void skip_attribute(Cursor *cursor)
+{
+    static const uint64_t type_sizes[] = {1, 1, 1, 2, 4, 4, 8, 1, 2, 4, 8, 8};
+    const uint64_t type = take(cursor, WORD);
+    skip_items(cursor, type < sizeof type_sizes / sizeof *type_sizes ? type_sizes[type] : 1);
+}
+
+static void skip_variable(Cursor *cursor)
+{
+    skip_items(cursor, (uint64_t)cursor->count_size);
+    skip_list(cursor, skip_attribute);
+    take(cursor, WORD);
+    take(cursor, cursor->count_size);
+    take(cursor, cursor->offset_size);
+}
+
+sgnpca_status header_check_extent(const char *path, Error *error)
+{
+    File file;
+    const sgnpca_status status = file_open(path, error, &file);
+    Cursor cursor = {.stream = status == SGNPCA_OK ? fdopen(file.descriptor, "rb") : NULL};
+    if (!cursor.stream) {
+        file_close(&file);
+        return status != SGNPCA_OK ? status : out_of_memory(error);
+    }
+    cursor.left = (uint64_t)file.size;
+    const uint64_t version = take(&cursor, WORD) & 0xFF;
+    cursor.count_size = version == 5 ? 2 * WORD : WORD;
+    cursor.offset_size = version == 1 ? WORD : 2 * WORD;
+    take(&cursor, cursor.count_size);
+    skip_list(&cursor, skip_dimension);
+    skip_list(&cursor, skip_attribute);
+    skip_list(&cursor, skip_variable);
+    fclose(cursor.stream);
+    return cursor.overrun ? FAIL(error, SGNPCA_ERROR_FORMAT,
+                                 "is cut off or damaged: its NetCDF header does not end within "
+                                 "its %lld bytes; copy it again",
+                                 (long long)file.size)
+                          : SGNPCA_OK;
+}
