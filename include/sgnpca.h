@@ -118,8 +118,7 @@ typedef enum {
     SGNPCA_MISSING_MEAN    /* a NaN stands for the feature's mean so far */
 } sgnpca_missing;
 
-/* May be changed later, except to or from SGNPCA_MISSING_MEAN while the stream goes on; a solver
- * that only transforms may take any. */
+/* This one may also be changed later. */
 sgnpca_status sgnpca_set_missing(sgnpca_solver *solver, sgnpca_missing missing);
 
 /* Optional: checks the options together, and allocates or refuses, ahead of the first sample. */

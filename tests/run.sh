@@ -21,4 +21,6 @@ build build
 SGNPCA_BUILD=build pytest "$@"
 
 build build-sanitized -DSGNPCA_SANITIZE=ON -DCMAKE_BUILD_TYPE=None -DCMAKE_C_FLAGS="-O1 -g1"
-SGNPCA_BUILD=build-sanitized pytest -m "not unsanitized" "$@" || (($? == 5 && $# > 0))
+# Instrumented vector code is slow, so only the kernels' own tests, which force each one, run it.
+SGNPCA_KERNEL=portable SGNPCA_BUILD=build-sanitized \
+    pytest -m "not unsanitized" "$@" || (($? == 5 && $# > 0))

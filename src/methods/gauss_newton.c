@@ -4,17 +4,20 @@
 
 #include <math.h>
 
+/* 1 - alpha / 2. At alpha = 2 that is nothing of X, and a batch of low rank would leave no full
+ * rank. A trace, far below the step's relative size |Q|^2, gives the correction its directions. */
+static double share_kept(double alpha, Matrix Q)
+{
+    const double trace = 1e-10, kept = 1 - alpha / 2;
+    return fabs(kept) > trace ? kept : trace * fmax(fmin(pow(matrix_norm(Q), 2), 1), trace * trace);
+}
+
 void gauss_newton_move(const Step *step, Matrix Q, double alpha, Scratch scratch)
 {
     const Matrix X = matrix_rows(step->X, 0, step->H.rows - step->h);
     const Matrix XQt = scratch_matrix(&scratch, X.rows, Q.rows);
-
-    /* At alpha = 2 nothing of X is kept, and a batch below q leaves it without full rank. A trace
-     * of X gives the correction step the directions to lift. */
-    const double trace = 1e-10, kept = fabs(1 - alpha / 2) < trace ? trace : 1 - alpha / 2;
-
     multiply_nt(1, X, Q, 0, XQt);
-    multiply(-alpha / 2, XQt, Q, kept, X);
+    multiply(-alpha / 2, XQt, Q, share_kept(alpha, Q), X);
     step_add_batch(step, alpha, Q);
     step->progress->alpha = alpha;
 }

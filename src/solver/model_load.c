@@ -190,7 +190,7 @@ static sgnpca_status read_description(const Reader *reader)
 static sgnpca_status read_state(const Reader *reader)
 {
     sgnpca_solver *solver = reader->solver;
-    TRY(has(reader, "/state/observed") ? solver_count_observed(solver) : SGNPCA_OK);
+    TRY(has(reader, "/state/observed") ? screen_begin_filling(solver) : SGNPCA_OK);
     const ModelArrays arrays = model_arrays(solver);
     for (const ModelArray *array = arrays.items; array->name; array++) {
         if (!array->matrix->data && has(reader, array->name)) {

@@ -2,6 +2,7 @@
 #include "solver/solver.h"
 
 #include "core/hash.h"
+#include "solver/screen.h"
 
 #include <inttypes.h>
 #include <stdio.h>
@@ -115,7 +116,7 @@ sgnpca_status sgnpca_set_missing(sgnpca_solver *solver, sgnpca_missing missing)
     TRY(team_same(&solver->team, &missing, sizeof missing, what));
     TRY(check_range(solver, what, (int)missing, SGNPCA_MISSING_REFUSE, SGNPCA_MISSING_MEAN));
     if (solver->prepared && missing == SGNPCA_MISSING_MEAN) {
-        TRY(solver_count_observed(solver));
+        TRY(screen_begin_filling(solver));
     }
     solver->options.missing = missing;
     return SGNPCA_OK;

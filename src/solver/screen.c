@@ -68,6 +68,27 @@ sgnpca_status screen_derive(sgnpca_solver *solver)
                                                          "out of memory for the mask"));
 }
 
+sgnpca_status screen_begin_filling(sgnpca_solver *solver)
+{
+    if (solver->state.observed.data) {
+        return SGNPCA_OK;
+    }
+    State *states[] = {&solver->results.state, &solver->state};
+    for (int k = 0; k < 2; k++) {
+        State *state = states[k];
+        TRY(solver_allocate(solver, 1, &state->observed));
+        for (int64_t i = 0; i < solver->rows.count; i++) {
+            if (is_absent(solver, i)) {
+                state->mean.data[i] = 0;
+            } else if (state->tally.samples > 0) {
+                state->observed.data[i] = state->tally.weight;
+            }
+        }
+    }
+    matrix_free(&solver->absent);
+    return solver->started ? screen_derive(solver) : SGNPCA_OK;
+}
+
 bool screen_is_masked(const sgnpca_solver *solver, const State *state, int64_t row)
 {
     return (solver->factor.data && solver->factor.data[row] == 0) ||

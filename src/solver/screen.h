@@ -21,6 +21,10 @@ sgnpca_status screen_find_absent(sgnpca_solver *solver, Samples samples);
 /* Collective. Derives solver->factor and the runs from weights, deviations and absent features. */
 sgnpca_status screen_derive(sgnpca_solver *solver);
 
+/* Collective. Begins to count each feature's values apart, as filling gaps needs. A feature that
+ * was absent becomes one that has had no value yet. */
+sgnpca_status screen_begin_filling(sgnpca_solver *solver);
+
 /* Local. Whether a row has no part in the components of `state`. */
 bool screen_is_masked(const sgnpca_solver *solver, const State *state, int64_t row);
 

@@ -140,9 +140,6 @@ void solver_release(sgnpca_solver *solver);
 /* Collective. Replaces *A by a zeroed tall matrix. */
 sgnpca_status solver_allocate(sgnpca_solver *solver, int64_t columns, Matrix *A);
 
-/* Collective. Begins to count each feature's samples apart, as filling gaps needs. */
-sgnpca_status solver_count_observed(sgnpca_solver *solver);
-
 /* Collective. Scratch on every rank, good until the next call, for work outside the block loop. */
 sgnpca_status solver_scratch(sgnpca_solver *solver, int64_t doubles, Scratch *scratch);
 

@@ -3,6 +3,7 @@
 
 #include "core/memory.h"
 #include "solver/exchange.h"
+#include "solver/screen.h"
 #include "solver/steps.h"
 #include "solver/tall.h"
 
@@ -102,16 +103,6 @@ sgnpca_status solver_scratch(sgnpca_solver *solver, int64_t doubles, Scratch *sc
     return SGNPCA_OK;
 }
 
-sgnpca_status solver_count_observed(sgnpca_solver *solver)
-{
-    State *states[] = {&solver->results.state, &solver->state};
-    for (int i = 0; i < 2 && !solver->state.observed.data; i++) {
-        TRY(solver_allocate(solver, 1, &states[i]->observed));
-        matrix_fill(states[i]->observed, states[i]->tally.weight);
-    }
-    return SGNPCA_OK;
-}
-
 static bool allocate_state(const sgnpca_solver *solver, State *state)
 {
     const int64_t rows = solver->rows.count, q = solver_columns(solver);
@@ -144,7 +135,7 @@ static sgnpca_status allocate_all(sgnpca_solver *solver)
             allocate(&work->message, steps_message_size(x, b), 1) &&
             allocate(&work->scratch, steps, 1)));
     matrix_fill(solver->residuals, NAN);
-    return solver->options.missing == SGNPCA_MISSING_MEAN ? solver_count_observed(solver)
+    return solver->options.missing == SGNPCA_MISSING_MEAN ? screen_begin_filling(solver)
                                                           : SGNPCA_OK;
 }
 

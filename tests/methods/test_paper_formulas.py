@@ -53,6 +53,7 @@ STEPSIZES = {
     None: None,
     "constant:0.02": lambda k: 0.02,
     "diminishing:1": lambda k: 1 / (k + 1),
+    "diminishing:2": lambda k: 2 / (k + 1),
     "diminishing:32": lambda k: 32 / (k + 1),
     "diminishing:1.5,2,3,0.7": lambda k: 1.5 / (2 * (k + 3) ** 0.7),
 }
@@ -106,3 +107,7 @@ def test_sgn_recovers_from_losing_rank(fit, rule):
     model = fit(data, 5, "--method", "sgn", "--stepsize", rule, "--batch", 1 + 9 * ("." in rule))
     assert subspace_error(truth, model["basis"]) < 1e-6
     np.testing.assert_allclose(model["basis"].T @ model["basis"], np.eye(5), atol=1e-13)
+
+
+def test_alpha_of_two_follows_the_formula_where_no_rank_is_lost(difference):
+    assert difference(1e-3 * centred_data()[:10], sgn, "diminishing:2", 10) < 1e-14

@@ -147,3 +147,14 @@ def test_forgetting_gives_the_exponentially_weighted_covariance(fit):
     np.testing.assert_allclose(model["explained_variance"], variances[::-1][:4], rtol=1e-10)
     np.testing.assert_allclose(model["mean"], np.average(data, axis=0, weights=weights))
     assert subspace_error(model["basis"], vectors[:, -4:]) < 1e-20
+
+
+def test_a_masked_feature_can_appear_once_gaps_are_filled(fit, tmp_path):
+    data = decaying(100, 6)
+    data[:50, 2] = np.nan
+    assert np.isnan(fit(data[:50], 5)["mean"][2])
+    earlier = (tmp_path / "model.h5").rename(tmp_path / "earlier.h5")
+    model = fit(data[50:], 5, "--continue", earlier, "--missing", "mean")
+    np.testing.assert_allclose(model["mean"], np.nanmean(data, axis=0))
+    np.testing.assert_allclose(model["total_variance"],
+                               np.nansum((data - np.nanmean(data, axis=0)) ** 2) / 99)
