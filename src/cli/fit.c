@@ -91,7 +91,7 @@ static void say_outcome(Fit *fit, const Outcome *outcome)
     results_say_title(program, fit->solver, program->options.output);
     results_say_table(program, &outcome->results);
     results_say_steps(program, fit->solver);
-    if (fit->reference) {
+    if (isfinite(outcome->error)) {
         say(program, "error against %s: %.4e\n", program->options.reference, outcome->error);
     }
     if (!fit->finished_before) {
@@ -141,9 +141,9 @@ static sgnpca_status conclude(Fit *fit, Outcome *outcome)
 {
     Program *program = fit->program;
     TRY(results_gather(program, fit->solver, &outcome->results));
-    if (fit->reference && outcome->results.count > 0) {
-        TRY(solved(program, fit->solver,
-                   sgnpca_compare(fit->solver, fit->reference, NULL, &outcome->error)));
+    if (fit->reference && outcome->results.count > 0 &&
+        sgnpca_compare(fit->solver, fit->reference, NULL, &outcome->error) != SGNPCA_OK) {
+        warn(program, "%s: %s", program->options.reference, sgnpca_message(fit->solver));
     }
     fit->effort.read = fit->inputs.seconds;
     TRY(profile_gather(program, fit->solver, fit->effort, &outcome->profile));
