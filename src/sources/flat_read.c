@@ -195,8 +195,8 @@ sgnpca_status flat_read(Flat *flat, int64_t first, Rows rows, Destination into)
             ahead->count = count;
             flat->ahead_first = sample;
         }
-        memcpy(destination_at(into, s, 0).data,
-               destination_at(*ahead, sample - flat->ahead_first, 0).data, (size_t)bytes);
+        memcpy((char *)into.data + s * into.stride * type_size(into.type),
+               (char *)ahead->data + (sample - flat->ahead_first) * bytes, (size_t)bytes);
     }
     return SGNPCA_OK;
 }
