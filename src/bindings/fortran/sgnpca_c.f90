@@ -175,12 +175,23 @@ contains
     text = transfer(letters, repeat(" ", size(letters)))
   end function
 
+  ! For an empty array of assumed rank, gfortran's size and shape can be negative.
+  function extents_of(array) result(extents)
+    type(*), intent(in) :: array(..)
+    integer(c_int64_t), allocatable :: extents(:)
+    integer :: i
+    allocate (extents(rank(array)))
+    do i = 1, rank(array)
+      extents(i) = max(size(array, i, c_int64_t), 0_c_int64_t)
+    end do
+  end function
+
   ! Null for an array that is absent or empty, of which c_loc may not be taken.
   type(c_ptr) function address(array)
     type(*), intent(in), target, optional :: array(..)
     address = c_null_ptr
     if (.not. present(array)) return
-    if (size(array, kind=c_int64_t) > 0) address = c_loc(array)
+    if (all(extents_of(array) > 0)) address = c_loc(array)
   end function
 
   integer(c_int) function switch(on)

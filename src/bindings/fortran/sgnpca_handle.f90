@@ -56,9 +56,9 @@ contains
     character(200) :: line
     line = ""
     if (present(array)) then
-      if (size(array, kind=c_int64_t) /= length*count .and. count >= 0) then
+      if (product(extents_of(array)) /= length*count .and. count >= 0) then
         write (line, "(3a, i0, a, i0, a)") "the array of ", what, " has ", &
-          size(array, kind=c_int64_t), " values, not ", length*count, "."
+          product(extents_of(array)), " values, not ", length*count, "."
       end if
     end if
     fault = line(:len_trim(line) + 1)
@@ -87,7 +87,7 @@ contains
     integer(c_int64_t), intent(in) :: length
     class(*), intent(in), optional :: count
     integer(c_int64_t) :: extents(rank(array))
-    extents = shape(array, c_int64_t)
+    extents = extents_of(array)
     vectors_in = 1
     if (present(count)) then
       vectors_in = wide(count)
@@ -238,7 +238,7 @@ contains
     do while (extent(axes) > 0)
       axes = axes + 1
     end do
-    letters = [character(kind=c_char) ::]
+    allocate (letters(0))
     if (present(units)) letters = transfer(to_c(units), letters)
     if (axis < 1 .or. axis > axes) then
       status = agree(self, "the shape has no such axis; they count from 1")
@@ -274,7 +274,8 @@ contains
     integer(c_int) :: status
     m = vectors_in(samples, rows(self), count)
     status = agree(self, misfit("samples", samples, rows(self), m))
-    if (status == SGNPCA_OK) status = sgnpca_feed(self%handle, address(samples), type, m, rows(self))
+    if (status == SGNPCA_OK) status = sgnpca_feed(self%handle, address(samples), type, m, &
+                                                  rows(self))
     call report(self, status, stat)
   end subroutine
 

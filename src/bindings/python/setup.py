@@ -32,6 +32,8 @@ class BuildLibrary(build_ext):  # type: ignore[misc]
             shutil.copy(Path(build, "libsgnpca.so"), target)
 
 
-setup(version=re.findall(r"sgnpca VERSION (\S+)", (ROOT / "CMakeLists.txt").read_text())[0],
-      ext_modules=[Extension("sgnpca.libsgnpca", sources=[])],
-      cmdclass={"build_ext": BuildLibrary})
+# A build folder of its own leaves nothing stale in the checkout.
+with tempfile.TemporaryDirectory() as scratch:
+    setup(version=re.findall(r"sgnpca VERSION (\S+)", (ROOT / "CMakeLists.txt").read_text())[0],
+          ext_modules=[Extension("sgnpca.libsgnpca", sources=[])],
+          cmdclass={"build_ext": BuildLibrary}, options={"build": {"build_base": scratch}})

@@ -16,7 +16,7 @@ from ._ranks import Ranks
 from ._solver import PathLike, Solver
 
 PIECE_VALUES = 1 << 23  # a rank converts about this many at a time
-PASSES_FOR_TOL = 30
+PASSES_FOR_TOL = 50
 
 
 class PCA(Transformer):
@@ -25,7 +25,7 @@ class PCA(Transformer):
     n_components: by default the smaller of the first X's two sizes.
     whiten: whether scores are divided by their component's deviation.
     passes, tol: `fit` reads X at most `passes` times, and stops once every residual is below
-        `tol`. By default one pass, or up to 30 where `tol` is given.
+        `tol`. By default one pass, or up to 50 where `tol` is given.
     comm: an mpi4py communicator. Each rank then gives its own columns of every sample, holds
         those columns of `components_` and `mean_`, and makes every call, attributes included.
     The other parameters are the options of Solver.set; `batch_size` is its `batch`, and

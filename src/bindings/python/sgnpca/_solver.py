@@ -43,6 +43,9 @@ class Solver:
         self._open(comm, library.sgnpca_create_f,
                    lambda: (to.integer(rows, "rows", to.INT64), to.integer(p, "p")))
         try:
+            with self._ranks.together():
+                for name in options.keys() - Solver.set.__annotations__.keys():
+                    raise TypeError(f"a Solver has no option {name!r}")
             self.set(**options)
         except Exception:
             self.close()
