@@ -50,12 +50,14 @@ def real(values: Any) -> NDArray[Any]:
         raise InputError(f"the values must be numbers, not {array.dtype}")
     if array.dtype not in (np.float32, np.float64):
         array = array.astype(np.float64, order="C")
-    return np.where(values.mask, np.nan, array) if np.ma.is_masked(values) else array
+    if isinstance(values, np.ma.MaskedArray) and values.mask.any():
+        return np.where(values.mask, np.nan, array)
+    return array
 
 
 def doubles(values: Any, what: str, *shape: int) -> Array:
     """A contiguous array of this shape, whose last axis may be given as a grid."""
-    array = np.require(real(values), np.float64, "CA")
+    array = np.require(real(values), np.float64, ["C", "A"])
     if array.shape[:len(shape) - 1] != shape[:-1] or array.size != math.prod(shape):
         raise InputError(f"{what} must have shape {shape}, not {array.shape}")
     return array.reshape(shape)

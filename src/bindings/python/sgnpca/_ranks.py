@@ -1,10 +1,11 @@
 """The ranks that share a solver: MPI's start and end, common failures, and forgotten handles."""
 import atexit
 import ctypes
+import itertools
 import os
 import threading
 from contextlib import contextmanager, nullcontext
-from typing import Any, ContextManager, Iterator, Optional
+from typing import Any, Iterator, Optional
 
 import numpy as np
 
@@ -22,16 +23,11 @@ _self: Optional[int] = None
 _orphans: dict[tuple[int, bytes], int] = {}
 
 
-def _environment() -> dict[bytes, bytes]:
-    """The process's own environment; os.environ does not see what C code adds."""
+def _environment() -> set[bytes]:
+    """The names in the process's environment; os.environ does not see what C code adds."""
     entries = ctypes.POINTER(ctypes.c_char_p).in_dll(ctypes.CDLL(None), "environ")
-    found = {}
-    for entry in entries:
-        if entry is None:
-            break
-        name, _, value = entry.partition(b"=")
-        found[name] = value
-    return found
+    return {entry.partition(b"=")[0]
+            for entry in itertools.takewhile(bool, (entries[i] for i in itertools.count()))}
 
 
 @contextmanager
@@ -42,10 +38,14 @@ def _quick_start() -> Iterator[None]:
     for name, value in QUICK_START.items():
         if name not in os.environ:
             os.putenv(name, value)
+    # Under a plain srun, Open MPI would look for a launcher's services and abort.
+    step = os.environ.pop("SLURM_STEP_ID", None)
     try:
         yield
     finally:
-        for added in _environment().keys() - before.keys():
+        if step is not None:
+            os.environ["SLURM_STEP_ID"] = step
+        for added in _environment() - before:
             os.unsetenv(added)
 
 
@@ -76,9 +76,9 @@ class Ranks:
     def __init__(self, comm: Any) -> None:
         if comm is not None and not (hasattr(comm, "py2f") and comm):
             raise InputError(f"comm must be an mpi4py communicator or None, not {comm!r}")
-        self.comm = comm
+        self.comm: Any = comm
         self.size: int = 1 if comm is None or comm.Is_inter() else comm.Get_size()
-        self.lock: ContextManager[Any] = _turn if self.size == 1 else nullcontext()
+        self.lock: Any = _turn if self.size == 1 else nullcontext()
 
     def handle(self) -> int:
         return _comm_self() if self.comm is None else int(self.comm.py2f())
