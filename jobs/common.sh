@@ -72,9 +72,19 @@ find_program() {
     die "cannot find the program ${SGNPCA_PROGRAM:-sgnpca}; build it, or set SGNPCA_PROGRAM"
 }
 
+# In a job that names no task count, mpirun fills the CPUs but srun starts one rank a node. This
+# has srun fill them too. SLURM_TASKS_PER_NODE is a list such as 64(x3),32.
+fill_the_cpus() {
+    [[ -z ${SLURM_NTASKS:-} && -n ${SLURM_TASKS_PER_NODE:-} ]] || return 0
+    local sum=${SLURM_TASKS_PER_NODE//,/+}
+    sum=${sum//(x/*(}
+    export SLURM_NTASKS=$((sum))
+}
+
 # A job's first call. Sets SGNPCA_PROGRAM and the array `launcher`.
 prepare_job() {
     find_program
+    fill_the_cpus
     read -ra launcher <<<"$SGNPCA_LAUNCHER"
     command -v "${launcher[0]}" >/dev/null ||
         die "cannot find the launcher ${launcher[0]}; set SGNPCA_LAUNCHER or SGNPCA_MODULES"

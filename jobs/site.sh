@@ -8,7 +8,7 @@
 : "${SGNPCA_ACCOUNT:=}"
 : "${SGNPCA_PARTITION:=}"
 
-# More words for every sbatch, such as "--qos=long --ntasks-per-node=128".
+# More words for every sbatch, such as "--qos=long --exclusive".
 : "${SGNPCA_SBATCH_OPTIONS:=}"
 
 # What a job loads first, such as "gcc openmpi hdf5".

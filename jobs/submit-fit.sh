@@ -2,7 +2,7 @@
 # Submits a fit that checkpoints before its time limit, requeues itself and resumes until it is done.
 #
 #   submit-fit.sh [SBATCH OPTION]... -- INPUT... -p P -o MODEL [FIT OPTION]...
-#   submit-fit.sh --nodes=8-16 --ntasks-per-node=64 --time=2:00:00 -- run/*.h5 -p 20 -o model.h5
+#   submit-fit.sh --nodes=8-16 --exclusive --time=2:00:00 -- run/*.h5 -p 20 -o model.h5
 #
 # The job's output goes to sgnpca-fit-JOBID.out. Site settings are in site.sh.
 
@@ -36,5 +36,11 @@ for word in "${program_words[@]}"; do
         misuse "$word: is a pipe, which a requeued job cannot read again; save its data to a file"
     fi
 done
+
+asked=" $SGNPCA_SBATCH_OPTIONS ${sbatch_words[*]}"
+if [[ $asked =~ \ (-N|--nodes)[\ =]?[0-9]+- && $asked == *\ --ntasks-per-node* ]]; then
+    say "warning: with --ntasks-per-node, SLURM may keep a requeued job waiting for as many nodes" \
+        "as it first had; to let it come back on fewer, use --exclusive or --mincpus instead"
+fi
 
 submit "${sbatch_words[@]}" "$SGNPCA_JOBS/fit-job.sh" "$model" "${program_words[@]}"

@@ -112,11 +112,12 @@ def assert_undisturbed(job, stream):
 def test_a_fit_across_three_nodes_agrees_with_numpy_and_keeps_odd_names(cluster, tmp_path):
     data = decaying(300, 101)
     write_h5(tmp_path / "it's $a *.h5", data, name="the field")
-    job = cluster.submit_fit(tmp_path, "--nodes=3 --time=60", "it's $a *.h5", "--dataset",
-                             "the field", "-p", 4, "--tol", 1e-10, "--output=my  model.h5", "--json")
+    job = cluster.submit_fit(tmp_path, "--nodes=3 --exclusive --time=60", "it's $a *.h5",
+                             "--dataset", "the field", "-p", 4, "--tol", 1e-10,
+                             "--output=my  model.h5", "--json")
     job.await_end("COMPLETED", restarts=0)
     report = json.loads(job.log().partition("\n")[2])
-    assert (report["nodes"], report["ranks"]) == (3, 3)
+    assert (report["nodes"], report["ranks"]) == (3, 6)
     model, (basis, variances) = read_model(tmp_path / "my  model.h5"), exact_pca(data, 4)
     assert subspace_error(model["basis"], basis) < 1e-16
     np.testing.assert_allclose(model["explained_variance"], variances, 1e-10)
@@ -159,7 +160,7 @@ def test_a_job_gives_up_on_bad_data_at_once_and_on_crashes_without_progress(clus
 def test_strong_and_weak_studies_give_tables_and_plots(cluster, tmp_path):
     for kind in "strong", "weak":
         cluster.run(JOBS / "scaling" / "submit.sh", kind, "3e3", "1,3", f"{kind} 100%",
-                    "--repeats=1", "--", "--m", 64, "-p", 2, cwd=tmp_path)
+                    "--repeats=1", "--ntasks-per-node=1", "--", "--m", 64, cwd=tmp_path)
     await_true(lambda: not cluster.run("squeue", "--noheader", "--name=sgnpca-scaling"),
                lambda: cluster.run("squeue"))
     report = run("strong 100%", "weak 100%", "-o", "out", cwd=tmp_path,
