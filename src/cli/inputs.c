@@ -103,7 +103,7 @@ static int64_t take_ahead(Inputs *inputs, Destination room)
 {
     const int64_t count = smaller(room.count, inputs->ahead.count - inputs->position);
     const size_t bytes = (size_t)inputs->facts->rows.count * type_size(room.type);
-    for (int64_t i = 0; i < count && bytes > 0; i++) {
+    for (int64_t i = 0; i < count && room.data; i++) {
         memcpy(destination_at(room, i, 0).data,
                destination_at(inputs->ahead, inputs->position + i, 0).data, bytes);
     }

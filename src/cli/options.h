@@ -40,8 +40,8 @@ typedef struct {
 typedef struct {
     const Verb *verb;
     const char **arguments;
-    int argument_count;
     Text command; /* as a shell would take it */
+    int argument_count;
     bool help, version, json, quiet;
 
     const char *output;
@@ -49,31 +49,25 @@ typedef struct {
     SourceOptions source;
 
     const char *weights, *weights_dataset;
-    bool no_center, standardize;
     int missing; /* an sgnpca_missing */
     int sample_axis;
+    bool no_center, standardize, resume, whiten, errors, float32;
 
     const char *method, *stepsize, *init;
     int64_t batch, extra, seed, passes;
     double forget, tolerance;
 
     const char *continued;
-    bool resume;
     Interval checkpoint_every;
     int64_t stop_after;
     double time_limit;
 
-    const char *reference, *history;
+    const char *reference, *history, *checkpoint;
     int64_t history_every;
-
-    bool whiten, errors;
 
     int64_t n, m, p1, p_prime;
     double mu_min, mu_max, rho;
     const char *spectrum, *truth;
-
-    bool float32;
-    const char *checkpoint;
 } Options;
 
 typedef enum {
@@ -89,8 +83,8 @@ typedef enum {
 
 typedef struct {
     const char *name, *value;
+    size_t offset; /* within Options */
     OptionKind kind;
-    size_t offset;  /* within Options */
     unsigned verbs; /* a name has at most one row for each verb */
     const char *help;
     int64_t least, most;

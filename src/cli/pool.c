@@ -62,7 +62,7 @@ static void spread(const Pool *pool, int64_t sample, const double *signal, Desti
         }
         at = at + 1 < pool->period ? at + 1 : 0;
     }
-    for (int64_t row = held; row < pool->rows.count; row += held) {
+    for (int64_t row = held; into.data && row < pool->rows.count; row += held) {
         memcpy(destination_at(into, 0, row).data, into.data,
                (size_t)smaller(held, pool->rows.count - row) * type_size(into.type));
     }

@@ -11,12 +11,16 @@ bool program_talks(const Program *program)
 
 void say(const Program *program, const char *format, ...)
 {
+    if (!program_talks(program)) {
+        return;
+    }
+    Text text = {0};
     va_list values;
     va_start(values, format);
-    if (program_talks(program)) {
-        vprintf(format, values);
-    }
+    text_add_list(&text, format, values);
     va_end(values);
+    fputs(text_string(&text), stdout);
+    text_free(&text);
 }
 
 /* Only keeps the remark if `prefix` is null. */

@@ -5,22 +5,28 @@
 #include <stdlib.h>
 #include <string.h>
 
+static _Noreturn void give_up(void)
+{
+    fputs("sgnpca: out of memory\n", stderr);
+    exit(EXIT_FAILURE);
+}
+
 void *allocate_small(int64_t count, size_t size)
 {
     void *memory = calloc(count > 0 ? (size_t)count : 1, size);
     if (!memory) {
-        fputs("sgnpca: out of memory\n", stderr);
-        exit(EXIT_FAILURE);
+        give_up();
     }
     return memory;
 }
 
 void text_add_list(Text *text, const char *format, va_list values)
 {
-    va_list copy;
-    va_copy(copy, values);
-    const size_t more = (size_t)vsnprintf(NULL, 0, format, copy);
-    va_end(copy);
+    char *piece;
+    if (vasprintf(&piece, format, values) < 0) {
+        give_up();
+    }
+    const size_t more = strlen(piece);
     if (text->length + more >= text->capacity) {
         text->capacity = 2 * (text->length + more + 1);
         char *grown = allocate_small(1, text->capacity);
@@ -28,7 +34,8 @@ void text_add_list(Text *text, const char *format, va_list values)
         free(text->data);
         text->data = grown;
     }
-    vsnprintf(text->data + text->length, more + 1, format, values);
+    memcpy(text->data + text->length, piece, more + 1);
+    free(piece);
     text->length += more;
 }
 

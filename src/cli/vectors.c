@@ -16,7 +16,7 @@ uint64_t vectors_hash(Inputs *inputs, Destination vectors)
     const Rows rows = inputs->facts->rows;
     const int64_t n = inputs->facts->features;
     uint64_t hash = 0;
-    for (int64_t j = 0; j < vectors.count; j++) {
+    for (int64_t j = 0; vectors.data && j < vectors.count; j++) {
         for (int64_t first = 0; first < rows.count; first += PIECE) {
             const void *stored = destination_at(vectors, j, first).data;
             const int64_t count = smaller(PIECE, rows.count - first);
@@ -37,7 +37,7 @@ static sgnpca_status read_without_gaps(Program *program, Stream *stream, Destina
 {
     int64_t count = 0;
     TRY(team_agree(&program->team, stream_read(stream, into, &count)));
-    for (int64_t j = 0; j < count; j++) {
+    for (int64_t j = 0; into.data && j < count; j++) {
         double *values = destination_at(into, j, 0).data;
         for (int64_t i = 0; i < stream_facts(stream)->rows.count; i++) {
             values[i] = isnan(values[i]) ? 0 : values[i];
