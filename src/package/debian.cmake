@@ -15,7 +15,6 @@ set(CPACK_DEBIAN_PACKAGE_DEPENDS openmpi-bin CACHE STRING "Needed beyond the lin
 set(CPACK_DEBIAN_PACKAGE_RECOMMENDS "libopenmpi-dev, python3-numpy")
 set(CPACK_DEBIAN_PACKAGE_SUGGESTS
     "dataset-fashion-mnist, python3-h5py, python3-matplotlib, python3-mpi4py, python3-sklearn")
-set(CPACK_DEBIAN_PACKAGE_CONTROL_EXTRA
-    ${CMAKE_CURRENT_LIST_DIR}/debian/prerm ${CMAKE_CURRENT_LIST_DIR}/debian/triggers)
+set(CPACK_DEBIAN_PACKAGE_CONTROL_EXTRA ${CMAKE_CURRENT_LIST_DIR}/prerm)
 set(CPACK_DEBIAN_PACKAGE_CONTROL_STRICT_PERMISSION ON)
 include(CPack)

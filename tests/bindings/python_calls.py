@@ -228,6 +228,14 @@ def test_a_missing_file_is_an_os_error(tmp_path):
     assert caught.value.status == sgnpca.Status.IO
 
 
+def test_the_manuals_examples_run(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    names = {}
+    exec("".join(re.findall(r"```python\n(.*?)```", (ROOT / "docs/library.md").read_text(), re.S)),
+         names)
+    assert read_model("model.h5")["n_samples"] == len(names["X"]) + 10
+
+
 def test_threads_may_share_an_estimator():
     pca = sgnpca.PCA(3).fit(X)
     with ThreadPoolExecutor(4) as pool:
