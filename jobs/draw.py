@@ -81,7 +81,8 @@ def draw(model: Any, most: int) -> Figure:
     count = min(most, len(ratios))
     across = min(count + 1, 3 if count == 5 else 4)
     down = math.ceil((count + 1) / across)
-    figure = Figure(figsize=(PANEL_INCHES * across, 0.8 * PANEL_INCHES * down), layout="constrained")
+    size = PANEL_INCHES * across, 0.8 * PANEL_INCHES * down
+    figure = Figure(figsize=size, layout="constrained")
     draw_variances(figure.add_subplot(down, across, 1), ratios)
     for k in range(count):
         panel = figure.add_subplot(down, across, k + 2)
@@ -105,7 +106,7 @@ def main() -> None:
     try:
         with h5py.File(options.model, locking=False) as model:
             if "format_version" not in model.attrs or "components" not in model:
-                sys.exit(f"sgnpca: {options.model}: holds no components; name a model of sgnpca fit")
+                sys.exit(f"sgnpca: {options.model}: holds no components; name a finished model")
             figure = draw(model, options.components)
     except OSError as error:
         sys.exit(f"sgnpca: {options.model}: cannot be read as a model: {error}")

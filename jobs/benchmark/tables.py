@@ -60,7 +60,7 @@ def against_floor(results: Record) -> str:
 
 def plot(workload: Record, path: Path) -> None:
     entries = sorted(((label, entry) for label, entry in contestants(workload).items()
-                      if "wall" in entry), key=lambda item: -item[1]["wall"])
+                      if "wall" in entry), key=lambda item: -float(item[1]["wall"]))
     figure = Figure(figsize=(8, 0.32 * len(entries) + 1.2), layout="constrained")
     axes = figure.subplots()
     bars = axes.barh([label for label, _ in entries], [entry["wall"] for _, entry in entries],
