@@ -60,7 +60,7 @@ class Sheet:
         canvas.draw()
         image = Image.frombuffer("RGBA", canvas.get_width_height(), canvas.buffer_rgba())
         # A palette makes the file a third of the size.
-        image.convert("RGB").quantize(128, Image.MAXCOVERAGE, dither=0).save(path)
+        image.convert("RGB").quantize(256, Image.MAXCOVERAGE, dither=0).save(path)
 
 
 def style(method: str) -> dict[str, str]:
@@ -69,3 +69,7 @@ def style(method: str) -> dict[str, str]:
 
 def runs(count: int) -> str:
     return "1 run" if count == 1 else f"{count} runs"
+
+
+def mean_of(count: int) -> str:
+    return runs(count) if count == 1 else f"mean of {runs(count)}"

@@ -32,11 +32,13 @@ def start_of(fit: Fit, stream: Stream) -> Optional[Array]:
     U = stream.reference[:fit.p]
     if fit.start == "saddle":
         # The paper's e_n takes Sigma as diagonal: it is any unit vector orthogonal to U.
-        x = np.eye(1, U.shape[1], U.shape[1] - 1)
+        x: Array = np.eye(1, U.shape[1], U.shape[1] - 1)
         x -= x @ U.T @ U
-        return np.array(x / np.linalg.norm(x))
+        x /= np.linalg.norm(x)
+        return x
     if fit.start == "solution":
-        return U * np.std(stream.samples @ U.T, axis=0).reshape(-1, 1)
+        deviations: Array = np.std(stream.samples @ U.T, axis=0)
+        return np.multiply(U, deviations[:, None])
     if fit.start == "level":
         # 500 equal entries, seen in the plane of a Flow.
         return np.array([[math.sqrt(1 / 500), math.sqrt(499 / 500)]])

@@ -1,7 +1,7 @@
 """The adaptive methods against the tuned ones, with guarded beside them."""
 import numpy as np
 
-from .canvas import NAMES, Sheet, runs, style
+from .canvas import NAMES, Sheet, mean_of, runs, style
 from .fits import Fit
 from .plan import ADAPTIVE, BATCHES, TUNED, Case
 from .program import Array
@@ -34,8 +34,8 @@ def draw(study: Study, name: str, cases: list[Case]) -> None:
                         "--" if method in TUNED else ":" if method == "guarded" else "-",
                         **style(method))
         axes.set_title(case.title)
-    study.save(sheet, name, "Adaptive stepsizes against SGN and Oja at their best γ, mean of "
-               + runs(study.runs(cases)))
+    study.save(sheet, name, "Adaptive stepsizes against SGN and Oja at their best γ, "
+               + mean_of(study.runs(cases)))
 
 
 def comparison(study: Study) -> str:

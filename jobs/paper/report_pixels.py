@@ -1,5 +1,5 @@
 """What the scale and the centring of the images do to each method."""
-from .canvas import NAMES, Sheet, runs, style
+from .canvas import NAMES, Sheet, mean_of, style
 from .plan import CENTRINGS, SCALES, TUNED
 from .study import Study, table
 
@@ -11,8 +11,8 @@ def pixels(study: Study) -> str:
         return ""
     first = plan.pixel_case(names[0])
     fits = plan.plain_fits(first)
-    title = (f"Scale and centring, p = {first.p}, h = {first.h}, γ = 1, mean of "
-             + runs(study.runs(plan.pixel_case(name) for name in names)))
+    title = (f"Scale and centring, p = {first.p}, h = {first.h}, γ = 1, "
+             + mean_of(study.runs(plan.pixel_case(name) for name in names)))
     sheet = Sheet(2 * len(names), 4 if len(names) == 2 else 2, "")
     rows, tuned = [], []
     for name, by_scale, by_centring in zip(names, sheet.panels[::2], sheet.panels[1::2]):

@@ -1,7 +1,7 @@
 """SGN's error against the number of steps K, beside the rates of both theorems."""
 import numpy as np
 
-from .canvas import Sheet, runs
+from .canvas import Sheet, mean_of
 from .datasets import NOISE, Gaussian
 from .program import Array
 from .study import Study, table
@@ -14,8 +14,9 @@ def slope(K: Array, errors: Array) -> str:
     return f"{np.polyfit(np.log(K), np.log(errors), 1)[0]:.2f}"
 
 
-def bounds(data: Gaussian, lambda_p: float, nu: float, K: Array) -> dict[str, Array]:
+def bounds(data: Gaussian, gap: list[float], K: Array) -> dict[str, Array]:
     """The theorems' right-hand sides over p, with h = 1 and their unstated constant C as 1."""
+    lambda_p, nu = gap
     factor = (data.n - (data.p_prime or data.p)) * lambda_p * NOISE / (2 * nu ** 2)
     return {"bound, log K / K": factor * np.log(K) / K, "bound, 1 / K": factor / K}
 
@@ -32,12 +33,12 @@ def rates(study: Study) -> str:
             lines[rule] = errors.mean(axis=0)
             axes.loglog(K, lines[rule], "o-", color=colour, label=rule)
             counts.append(len(errors))
-        limits = bounds(data, *study.results.gaps[data], K)
+        limits = bounds(data, study.results.gaps[data], K)
         for (rule, bound), dashes in zip(limits.items(), ("--", ":")):
             axes.loglog(K, bound, dashes, color="#555555", label=rule)
         axes.set_title(name)
         rows += [[name, rule, slope(K, line), float(line[0]), float(line[-1])]
                  for rule, line in {**lines, **limits}.items()]
-    title = f"SGN with the theorems' stepsizes, h = 1, mean of {runs(min(counts))}"
+    title = f"SGN with the theorems' stepsizes, h = 1, {mean_of(min(counts))}"
     study.save(sheet, "rates", title)
     return table(title, ["", "stepsize", "slope", f"K = {K[0]:g}", f"K = {K[-1]:g}"], rows)

@@ -4,7 +4,7 @@ from typing import Sequence
 import numpy as np
 from matplotlib import cm
 
-from .canvas import COLOURS, NAMES, Sheet, runs, style
+from .canvas import COLOURS, NAMES, Sheet, mean_of, runs, style
 from .plan import BATCHES, BETAS, TUNED, Case
 from .program import Array
 from .study import Study, table
@@ -50,7 +50,7 @@ def curves(study: Study) -> str:
             axes.loglog(best.marks, study.results.errors(case.data, best).mean(axis=0),
                         linewidth=2.4, zorder=3, **style(method))
         axes.set_title(case.title, fontsize=8)
-    study.save(sheet, "curves", f"Stepsizes γ / (k + 1), mean of {runs(study.runs(cases))}: "
+    study.save(sheet, "curves", f"Stepsizes γ / (k + 1), {mean_of(study.runs(cases))}: "
                "darker is larger γ, bold is the best")
     return ""
 
@@ -64,7 +64,7 @@ def draw_sweeps(study: Study, name: str, cases: list[Case], columns: int) -> Non
                 axes.semilogy(study.plan.setting.exponents, errors, dashes,
                               color=COLOURS[method], label=f"{NAMES[method]}, h = {h}")
         axes.set_title(f"{case.data.title}, p = {case.p}")
-    study.save(sheet, name, f"The last error against γ, mean of {runs(study.runs(cases))}")
+    study.save(sheet, name, f"The last error against γ, {mean_of(study.runs(cases))}")
 
 
 def wins(study: Study, name: str, cases: list[Case]) -> list[object]:
