@@ -42,9 +42,9 @@ def test_fashion_mnist_sorted_by_class(fit, fashion):
     assert subspace_error(fit(images[order], 10)["basis"], basis) <= 2e-2
 
 
-def test_fashion_mnist_is_refined_to_1e_10_in_six_passes(fit, fashion):
+def test_fashion_mnist_is_refined_to_1e_10_in_five_passes(fit, fashion):
     images, basis, _ = fashion
-    model = fit(images, 10, "--passes", 6)
+    model = fit(images, 10, "--passes", 5)
     assert subspace_error(model["basis"], basis) <= 1e-10
 
     centred = images.reshape(10000, -1) - images.mean(axis=0).ravel()

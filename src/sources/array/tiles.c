@@ -275,7 +275,7 @@ static sgnpca_status read_boxes(Job *job, Scratch *scratch)
         choose_tile(job);
     }
     for (int k = 0; k < job->box_count; k++) {
-        Box at = job->boxes[k], part;
+        Box at = job->boxes[k], part = {0};
         do {
             if (needed_part(job, k, at.start, &part)) {
                 TRY(read_tile(job, &part, scratch));
