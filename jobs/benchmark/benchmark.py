@@ -33,6 +33,8 @@ def run_contest(contest: Contest, options: argparse.Namespace) -> Iterator[tuple
     yield "floor", contest.floor()
     ours = contest.sgnpca(options.repeats, options.ranks)
     yield "sgnpca", ours
+    if options.alone:
+        return
     yield "sgnpca, 3 passes", contest.sgnpca(1, options.ranks, "--passes", "3")
     if is_main:
         yield "sgnpca, 1 rank", contest.sgnpca(options.repeats, 1)
@@ -55,6 +57,7 @@ def parse() -> argparse.Namespace:
     parser.add_argument("--patience", type=float, metavar="TIMES",
                         help="but for the main workload, stop a peer after this multiple of "
                              "sgnpca's time, and at least 10 s")
+    parser.add_argument("--alone", action="store_true", help="run only sgnpca and the floor")
     parser.add_argument("--pypi-python", metavar="PYTHON",
                         help="an interpreter with scikit-learn, heat and h5py from PyPI")
     parser.add_argument("--shrink", type=int, default=1, help="divide the made-up data's n by this")

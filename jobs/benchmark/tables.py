@@ -24,37 +24,23 @@ def in_full(workload: Record) -> str:
         if "wall" in entry:
             rows.append([label, f"{entry['wall']:.2f}", f"{entry['wall'] / ours:.1f}",
                          f"{entry['error']:.1e}", f"{entry['memory'] / MIB:.0f}", tuning])
+        elif "stopped_after" in entry:
+            limit = entry["stopped_after"]
+            rows.append([label, f"over {limit:.0f}", f"over {limit / ours:.1f}", "", "", tuning])
         else:
-            rows.append([label, in_brief(entry, ours), "", "", "", tuning])
+            rows.append([label, f"failed: {entry['failed']}", "", "", "", tuning])
     return table(rows)
-
-
-def in_brief(entry: Record, ours: float) -> str:
-    if "wall" in entry:
-        return f"{entry['wall'] / ours:.1f}× ({entry['error']:.0e})"
-    if "stopped_after" in entry:
-        return f">{entry['stopped_after'] / ours:.1f}×"
-    return f"failed: {entry['failed'][:60]}"
-
-
-def overview(results: Record) -> str:
-    """Each peer's time as a multiple of sgnpca's, and its error."""
-    others = {name: workload["entries"] for name, workload in results.items() if name != "main"}
-    labels = dict.fromkeys(label for name in others for label in contestants(results[name]))
-    return table([["", *others]] + [
-        [label, *(in_brief(entries[label], entries["sgnpca"]["wall"]) if label in entries else ""
-                  for entries in others.values())] for label in labels])
 
 
 def against_floor(results: Record) -> str:
     rows = [["workload", "m × n", "p", "seconds", "without start-up", "floor", "times the floor",
-             "ns a value", "peak MiB a rank"]]
+             "ns a value", "peak MiB a rank", "error"]]
     for name, workload in results.items():
         ours, floor = workload["entries"]["sgnpca"], workload["entries"]["floor"]["floor"]
         work, m, n = ours["work_seconds"], workload["m"], workload["n"]
         rows.append([name, f"{m} × {n}", str(workload["p"]), f"{ours['wall']:.2f}", f"{work:.2f}",
                      f"{floor:.2f}", f"{work / floor:.1f}", f"{1e9 * work / (m * n):.1f}",
-                     f"{ours['peak_memory_bytes']['max'] / MIB:.0f}"])
+                     f"{ours['peak_memory_bytes']['max'] / MIB:.0f}", f"{ours['error']:.1e}"])
     return table(rows)
 
 
@@ -76,7 +62,7 @@ def plot(workload: Record, path: Path) -> None:
 
 
 def report(results: Record, folder: Path) -> None:
-    sections = [against_floor(results), overview(results)]
+    sections = [against_floor(results)]
     sections += [f"## {name}\n\n{in_full(workload)}" for name, workload in results.items()]
     (folder / "report.md").write_text("\n".join(sections))
     print("\n".join(sections))

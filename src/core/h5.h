@@ -6,6 +6,7 @@
 
 #include <hdf5.h>
 #include <stdbool.h>
+#include <string.h>
 
 /* The caller's error handler, while HDF5 is kept from printing. */
 typedef struct {
@@ -25,6 +26,9 @@ H5Cause h5_cause(void);
 
 /* Closes an identifier of any kind but a file that was written. Accepts an invalid one. */
 void h5_release(hid_t id);
+
+/* Open MPI 4 overruns a buffer of 256 bytes, which it fills with the path and a suffix. */
+static inline bool path_suits_mpi_io(const char *path) { return strlen(path) <= 220; }
 
 /* File access without locks: by all of `comm` through MPI-IO, or with MPI_COMM_NULL alone. */
 hid_t h5_access(MPI_Comm comm);

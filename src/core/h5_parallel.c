@@ -87,9 +87,10 @@ static sgnpca_status lay_out(Team *team, const Output *output, H5Layout layout, 
     return status;
 }
 
+/* The layout is fixed by now, so the ranks can also do without MPI-IO. */
 static hid_t open_together(Team *team, const char *path, unsigned mode)
 {
-    const hid_t access = h5_access(team->comm);
+    const hid_t access = h5_access(path_suits_mpi_io(path) ? team->comm : MPI_COMM_NULL);
     H5Pset_sieve_buf_size(access, 0);
     const hid_t file = H5Fopen(path, mode, access);
     h5_release(access);

@@ -98,3 +98,17 @@ def test_a_checkpoint_of_every_format_can_be_resumed(old, tmp_path):
 def test_the_present_format_has_its_sample_files(fit):
     version = fit(np.eye(3), 1)["format_version"]
     assert len(list(MODELS.glob(f"format-{version}-*"))) == 2
+
+
+@pytest.mark.parametrize("length", [219, 230, 400])
+def test_paths_too_long_for_open_mpi_are_read_and_written(tmp_path, length):
+    folder = tmp_path / ("d" * 100)
+    while len(str(folder)) < length - 9:
+        folder /= "d" * max(1, min(100, length - 10 - len(str(folder))))
+    folder.mkdir(parents=True)
+    data = decaying(60, 9)
+    xarray.DataArray(data[:30], name="t").to_netcdf(folder / "first.nc", format="NETCDF3_CLASSIC")
+    inputs = folder / "first.nc", write_h5(folder / "other.h5", data[30:]), "--collective-io"
+    run("fit", *inputs, "-p", 2, "-o", folder / "model.h5", ranks=3)
+    assert subspace_error(read_model(folder / "model.h5")["basis"], exact_pca(data, 2)[0]) < 1e-20
+    run("compare", folder / "model.h5", folder / "model.h5", ranks=3)

@@ -154,6 +154,11 @@ static void describe(Source *source, const Hdf5 *hdf5)
 static sgnpca_status go_collective(Source *source, Hdf5 *hdf5)
 {
     Team *team = source->team;
+    if (!path_suits_mpi_io(source->path)) {
+        list_append(source->facts.remarks, sizeof source->facts.remarks,
+                    "each rank reads by itself: the path is too long for --collective-io");
+        return SGNPCA_OK;
+    }
     if (!hdf5->array.addressed && (H5Pget_layout(hdf5->creation) != H5D_CHUNKED ||
                                    hdf5->array.compressed || !is_in_own_file(source, hdf5))) {
         list_append(source->facts.remarks, sizeof source->facts.remarks,

@@ -1,4 +1,5 @@
 /* NetCDF's classic, 64-bit offset and CDF-5 formats. NetCDF-4 is HDF5. */
+#include "core/h5.h"
 #include "sources/array/reader.h"
 #include "sources/file.h"
 #include "sources/netcdf/extent.h"
@@ -28,12 +29,13 @@ static bool recognises(const Probe *probe)
 }
 
 /* PnetCDF takes all before a colon for a file system's name, and WRF's files have the time of day
- * in theirs. Such a file is opened through a descriptor, whose number is the same on all ranks. */
+ * in theirs. Such a file, or one of too long a path, is opened through a descriptor, whose number
+ * is the same on all ranks. */
 static sgnpca_status open_file(Source *source, NetCdf *netcdf)
 {
     char alias[32];
     const char *path = source->path;
-    if (strchr(path, ':')) {
+    if (strchr(path, ':') || !path_suits_mpi_io(path)) {
         File file;
         const sgnpca_status status = file_open(path, source->team->error, &file);
         netcdf->alias = status == SGNPCA_OK ? fcntl(file.descriptor, F_DUPFD, ALIAS_NUMBER) : -1;
