@@ -55,19 +55,17 @@ def test_damage_to_any_dataset_is_found(fit, tmp_path):
 
 
 def old_data():
-    """What the files in models/ were made from; it needs no random generator."""
-    sample, feature = np.ogrid[:90, :12]
-    data = sum(0.6 ** k * np.sin(0.37 * (k + 1) * sample + k) * np.cos(0.26 * (k + 1) * feature + k)
-               for k in range(11)) + feature
-    data[:, 5] = np.nan
-    return data.reshape(90, 3, 4)
+    """What the files in models/ were made from: 90 x 3 x 4 sums of sines, with one feature NaN.
+    It is kept as a file, because a checkpoint knows its inputs by their bytes."""
+    with h5py.File(MODELS / "data.h5") as file:
+        return file["data"][:]
 
 
 OLD_WEIGHTS = np.arange(1.0, 13).reshape(3, 4)
 
 
 def old_command(folder, *options):
-    return ["fit", write_h5(folder / "data.h5", old_data()), "-p", 2, "-o", folder / "model.h5",
+    return ["fit", MODELS / "data.h5", "-p", 2, "-o", folder / "model.h5",
             "--weights", write_h5(folder / "weights.h5", OLD_WEIGHTS), *options]
 
 
@@ -80,14 +78,14 @@ def assert_is_the_pca_of_the_old_data(model):
     np.testing.assert_allclose(model["explained_variance"], variances, rtol=1e-10)
 
 
-@pytest.mark.parametrize("old", sorted(MODELS.glob("format-*-first-50.h5")), ids=str)
+@pytest.mark.parametrize("old", sorted(MODELS.glob("format-*-first-50.h5")), ids=lambda p: p.name)
 def test_a_model_of_every_format_can_be_continued(old, tmp_path):
     rest = write_h5(tmp_path / "rest.h5", old_data()[50:])
     run("fit", rest, "--continue", old, "-o", tmp_path / "model.h5", ranks=2)
     assert_is_the_pca_of_the_old_data(read_model(tmp_path / "model.h5"))
 
 
-@pytest.mark.parametrize("old", sorted(MODELS.glob("format-*-third-pass.ckpt")), ids=str)
+@pytest.mark.parametrize("old", sorted(MODELS.glob("format-*-third-pass.ckpt")), ids=lambda p: p.name)
 def test_a_checkpoint_of_every_format_can_be_resumed(old, tmp_path):
     shutil.copy(old, tmp_path / "model.h5.ckpt")
     result = run(*old_command(tmp_path, "--method", "adaoja", "--passes", 8, "--resume"), ranks=2)
