@@ -83,6 +83,8 @@ fill_the_cpus() {
 
 # A job's first call. Sets SGNPCA_PROGRAM and the array `launcher`.
 prepare_job() {
+    # Ranks end together unless one has crashed, and srun would let the rest wait for it for ever.
+    export SLURM_WAIT=${SLURM_WAIT:-15}
     find_program
     fill_the_cpus
     read -ra launcher <<<"$SGNPCA_LAUNCHER"

@@ -13,7 +13,14 @@ shift 2
 prepare_job
 rm -f -- "$stem"-run-*.json
 trap 'rm -f -- "$stem.partial"' EXIT
-for ((run = 1; run <= repeats; run++)); do
-    "${launcher[@]}" "$SGNPCA_PROGRAM" bench --json "$@" >"$stem.partial"
-    mv -- "$stem.partial" "$stem-run-$run.json"
+run=1 crashes=0
+while ((run <= repeats)); do
+    if "${launcher[@]}" "$SGNPCA_PROGRAM" bench --json "$@" >"$stem.partial"; then
+        mv -- "$stem.partial" "$stem-run-$((run++)).json"
+    else
+        # The program's own refusals would only come again.
+        status=$?
+        ((status > 2 && ++crashes < SGNPCA_ATTEMPTS)) || exit "$status"
+        say "run $run crashed with status $status, and is repeated"
+    fi
 done

@@ -173,6 +173,24 @@ def test_strong_and_weak_studies_give_tables_and_plots(cluster, tmp_path):
         assert (tmp_path / "out" / f"scaling-{name}.png").read_bytes().startswith(b"\x89PNG")
 
 
+def test_a_crash_of_one_rank_ends_the_run_which_is_then_repeated(cluster, tmp_path):
+    flawed = tmp_path / "flawed"
+    flawed.write_text(f"""#!/bin/sh
+case $SLURM_STEP_ID.$SLURM_PROCID in
+    0.0) kill -KILL $$ ;;
+    0.*) exec sleep 1000 ;;
+    *) exec "{PROGRAM}" "$@" ;;
+esac
+""")
+    flawed.chmod(0o755)
+    cluster.run(JOBS / "scaling" / "submit.sh", "strong", "3e3", "2", "study", "--repeats=1",
+                "--ntasks-per-node=1", "--", "--m", 64, cwd=tmp_path,
+                env={"SGNPCA_PROGRAM": str(flawed)})
+    result, log = tmp_path / "study" / "nodes-2-run-1.json", tmp_path / "study" / "nodes-2.log"
+    await_true(result.exists, log.read_text, 90)
+    assert json.loads(result.read_text())["nodes"] == 2 and "is repeated" in log.read_text()
+
+
 def processes_in(namespaces):
     def namespace(process):
         try:

@@ -1,5 +1,6 @@
 """The model file as other programs read it, and as later releases must."""
 import shutil
+from operator import attrgetter
 from pathlib import Path
 
 import h5py
@@ -10,6 +11,7 @@ from sklearn.decomposition import PCA
 from support import decaying, exact_pca, read_model, refusal, run, subspace_error, write_h5
 
 MODELS = Path(__file__).parent / "models"
+NAME = attrgetter("name")
 
 
 def test_names_and_conventions_are_scikit_learns(fit):
@@ -78,14 +80,14 @@ def assert_is_the_pca_of_the_old_data(model):
     np.testing.assert_allclose(model["explained_variance"], variances, rtol=1e-10)
 
 
-@pytest.mark.parametrize("old", sorted(MODELS.glob("format-*-first-50.h5")), ids=lambda p: p.name)
+@pytest.mark.parametrize("old", sorted(MODELS.glob("format-*-first-50.h5")), ids=NAME)
 def test_a_model_of_every_format_can_be_continued(old, tmp_path):
     rest = write_h5(tmp_path / "rest.h5", old_data()[50:])
     run("fit", rest, "--continue", old, "-o", tmp_path / "model.h5", ranks=2)
     assert_is_the_pca_of_the_old_data(read_model(tmp_path / "model.h5"))
 
 
-@pytest.mark.parametrize("old", sorted(MODELS.glob("format-*-third-pass.ckpt")), ids=lambda p: p.name)
+@pytest.mark.parametrize("old", sorted(MODELS.glob("format-*-third-pass.ckpt")), ids=NAME)
 def test_a_checkpoint_of_every_format_can_be_resumed(old, tmp_path):
     shutil.copy(old, tmp_path / "model.h5.ckpt")
     result = run(*old_command(tmp_path, "--method", "adaoja", "--passes", 8, "--resume"), ranks=2)
