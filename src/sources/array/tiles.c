@@ -189,7 +189,7 @@ static void decode_run(const Job *job, Run run, const char *stored)
 static void decode_tile(const Job *job, const Box *tile, const char *stored)
 {
     const Array *array = job->array;
-    static const int64_t singly[ARRAY_MAX_AXES] = {0};
+    int64_t singly[ARRAY_MAX_AXES] = {0};
     int64_t steps[ARRAY_MAX_AXES] = {0}, at[ARRAY_MAX_AXES] = {0};
     int64_t step = array->encoding.element.size;
     for (int i = array->axes - 1; i >= 0; i--) {
@@ -275,7 +275,7 @@ static sgnpca_status read_boxes(Job *job, Scratch *scratch)
         choose_tile(job);
     }
     for (int k = 0; k < job->box_count; k++) {
-        Box at = job->boxes[k], part = {0};
+        Box at = job->boxes[k], part;
         do {
             if (needed_part(job, k, at.start, &part)) {
                 TRY(read_tile(job, &part, scratch));
