@@ -29,6 +29,20 @@ function(sgnpca_layer name)
 endfunction()
 
 sgnpca_layer(sgnpca_objects core kernels methods solver bindings)
+
+# Intel's processors from Skylake to Cascade Lake decode a loop anew in every turn if one of its
+# jumps crosses a 32-byte boundary, which costs a vector kernel up to a fifth of its speed.
+include(CheckCCompilerFlag)
+set(align_jumps -mbranches-within-32B-boundaries)
+if(CMAKE_C_COMPILER_ID STREQUAL GNU)
+  set(align_jumps -Wa,${align_jumps})
+endif()
+check_c_compiler_flag(${align_jumps} SGNPCA_CAN_ALIGN_JUMPS)
+if(SGNPCA_CAN_ALIGN_JUMPS)
+  set_source_files_properties(src/kernels/avx2.c src/kernels/avx512.c
+    PROPERTIES COMPILE_OPTIONS "${align_jumps};-falign-loops=64")
+endif()
+
 add_library(sgnpca SHARED $<TARGET_OBJECTS:sgnpca_objects>)
 add_library(sgnpca::sgnpca ALIAS sgnpca)
 target_include_directories(sgnpca INTERFACE $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>)

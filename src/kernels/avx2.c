@@ -16,6 +16,7 @@ static bool runs_here(void)
 }
 
 INLINE Vector broadcast(double value) { return _mm256_set1_pd(value); }
+INLINE Vector root(Vector a) { return _mm256_sqrt_pd(a); }
 INLINE Vector load(const double *from) { return _mm256_loadu_pd(from); }
 INLINE Vector load_floats(const float *from) { return _mm256_cvtps_pd(_mm_loadu_ps(from)); }
 INLINE void store(double *to, Vector a) { _mm256_storeu_pd(to, a); }
@@ -41,17 +42,18 @@ INLINE Vector scale_or_mask(Vector factor, Vector a)
     return _mm256_and_pd(_mm256_cmp_pd(factor, broadcast(0), _CMP_NEQ_UQ), factor * a);
 }
 
-INLINE void load_transposed(const double *square, int64_t stride, Vector rows[LANES])
+INLINE Vector if_nan(Vector a, Vector then, Vector otherwise)
 {
-    for (int i = 0; i < LANES; i += 2) {
-        const Vector even = _mm256_loadu2_m128d(square + i + 2 * stride, square + i);
-        const Vector odd = _mm256_loadu2_m128d(square + i + 3 * stride, square + i + stride);
-        rows[i] = _mm256_unpacklo_pd(even, odd);
-        rows[i + 1] = _mm256_unpackhi_pd(even, odd);
-    }
+    return _mm256_blendv_pd(otherwise, then, _mm256_cmp_pd(a, a, _CMP_UNORD_Q));
+}
+
+INLINE Vector sum_lanes(const Vector a[LANES])
+{
+    const Vector low = _mm256_hadd_pd(a[0], a[1]), high = _mm256_hadd_pd(a[2], a[3]);
+    return _mm256_blend_pd(low, high, 0xc) + _mm256_permute2f128_pd(low, high, 0x21);
 }
 
 #include "kernels/vector.h"
 
-const Engine avx2_engine = {"avx2", runs_here, TILE_ROWS, copy, pack, gram, update};
+const Engine avx2_engine = {"avx2", runs_here, GRAM_ROWS, UPDATE_ROWS, pack, gram, arrange, update};
 #endif

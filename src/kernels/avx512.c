@@ -13,6 +13,7 @@ typedef double Vector __attribute__((vector_size(64)));
 static bool runs_here(void) { return __builtin_cpu_supports("avx512f"); }
 
 INLINE Vector broadcast(double value) { return _mm512_set1_pd(value); }
+INLINE Vector root(Vector a) { return _mm512_sqrt_pd(a); }
 INLINE Vector load(const double *from) { return _mm512_loadu_pd(from); }
 INLINE Vector load_floats(const float *from) { return _mm512_cvtps_pd(_mm256_loadu_ps(from)); }
 INLINE void store(double *to, Vector a) { _mm512_storeu_pd(to, a); }
@@ -35,31 +36,29 @@ INLINE Vector scale_or_mask(Vector factor, Vector a)
     return _mm512_maskz_mul_pd(_mm512_cmp_pd_mask(factor, broadcast(0), _CMP_NEQ_UQ), factor, a);
 }
 
-INLINE Vector load_halves(const double *low, const double *high)
+INLINE Vector if_nan(Vector a, Vector then, Vector otherwise)
 {
-    return _mm512_insertf64x4(_mm512_castpd256_pd512(_mm256_loadu_pd(low)), _mm256_loadu_pd(high),
-                              1);
+    return _mm512_mask_blend_pd(_mm512_cmp_pd_mask(a, a, _CMP_UNORD_Q), otherwise, then);
 }
 
-INLINE void load_transposed(const double *square, int64_t stride, Vector rows[LANES])
+INLINE Vector add_pairs(Vector a, Vector b)
 {
-    const __m512i low = _mm512_setr_epi64(0, 1, 8, 9, 4, 5, 12, 13);
-    const __m512i high = _mm512_setr_epi64(2, 3, 10, 11, 6, 7, 14, 15);
-    for (int i = 0; i < LANES; i += 4) {
-        Vector a[4];
-        for (int j = 0; j < 4; j++) {
-            a[j] = load_halves(square + i + j * stride, square + i + (j + 4) * stride);
-        }
-        const Vector even[] = {_mm512_unpacklo_pd(a[0], a[1]), _mm512_unpacklo_pd(a[2], a[3])};
-        const Vector odd[] = {_mm512_unpackhi_pd(a[0], a[1]), _mm512_unpackhi_pd(a[2], a[3])};
-        rows[i] = _mm512_permutex2var_pd(even[0], low, even[1]);
-        rows[i + 1] = _mm512_permutex2var_pd(odd[0], low, odd[1]);
-        rows[i + 2] = _mm512_permutex2var_pd(even[0], high, even[1]);
-        rows[i + 3] = _mm512_permutex2var_pd(odd[0], high, odd[1]);
-    }
+    return _mm512_unpacklo_pd(a, b) + _mm512_unpackhi_pd(a, b);
+}
+
+INLINE Vector add_quarters(Vector a, Vector b)
+{
+    return _mm512_shuffle_f64x2(a, b, 0x88) + _mm512_shuffle_f64x2(a, b, 0xdd);
+}
+
+INLINE Vector sum_lanes(const Vector a[LANES])
+{
+    return add_quarters(add_quarters(add_pairs(a[0], a[1]), add_pairs(a[2], a[3])),
+                        add_quarters(add_pairs(a[4], a[5]), add_pairs(a[6], a[7])));
 }
 
 #include "kernels/vector.h"
 
-const Engine avx512_engine = {"avx512", runs_here, TILE_ROWS, copy, pack, gram, update};
+const Engine avx512_engine = {"avx512", runs_here, GRAM_ROWS, UPDATE_ROWS,
+                              pack,     gram,      arrange,   update};
 #endif

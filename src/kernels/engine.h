@@ -4,9 +4,9 @@
 #include "core/rows.h"
 #include "kernels/lookahead.h"
 
-/* A tile starts on a cache line. Its stride is its rows rounded up to a multiple of TILE_PADDING,
- * and there is room for its columns rounded up likewise. */
-enum { TILE_PADDING = 8, TILE_ROWS_LIMIT = 192 };
+/* A tile starts on a cache line. Its stride is the rows of a whole tile, even where it has fewer.
+ */
+enum { TILE_ROWS_LIMIT = 288 };
 
 /* One pass over the rows of a block. */
 typedef struct {
@@ -14,25 +14,32 @@ typedef struct {
     const double *gain; /* of each sample, unless frozen: sqrt(1 - 1 / weight) */
     const double *rate; /* likewise: 1 / weight */
     bool advance;       /* whether to store the mean and `observed` */
+    int64_t tile_rows;
+    int64_t span_end; /* the row at which the lookahead is aimed anew */
     Lookahead lookahead;
 } Sweep;
+
+/* The samples have been packed into Z. Its first columns are room for a copy of X. */
+typedef struct {
+    Matrix X, Z;
+} Tile;
 
 typedef struct {
     const char *name;
     bool (*runs_here)(void);
-    int64_t tile_rows; /* divides TILE_ROWS_LIMIT */
-
-    /* Into a tile, whose padding it may overwrite. */
-    void (*copy)(Matrix from, Matrix to);
+    int64_t gram_rows, update_rows; /* of a tile; each divides TILE_ROWS_LIMIT */
 
     /* A <- its rows of the packed samples, from row `first` on. */
     void (*pack)(const Sweep *sweep, int64_t first, Matrix A);
 
     /* Adds the tile's share to the entries of H that are asked for. May overwrite Z. */
-    void (*gram)(Sweep *sweep, Matrix Z, unsigned parts, Matrix H);
+    void (*gram)(Sweep *sweep, Tile tile, unsigned parts, Matrix H);
+
+    /* Optional, once a sweep: copies C into `room`, in the order in which `update` reads it. */
+    Matrix (*arrange)(Matrix C, double *room);
 
     /* out <- Z C. */
-    void (*update)(Sweep *sweep, Matrix Z, Matrix C, Matrix out);
+    void (*update)(Sweep *sweep, Tile tile, Matrix C, Matrix out);
 } Engine;
 
 /* The last two exist on x86-64 only. */

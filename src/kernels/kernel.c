@@ -8,13 +8,17 @@
 #include <string.h>
 
 /* The lookahead runs SPAN_ROWS ahead, or one tile where two such spans would crowd the cache. */
-enum { SPAN_ROWS = TILE_ROWS_LIMIT, SPAN_COLUMNS_LIMIT = 160 };
+enum { SPAN_ROWS = TILE_ROWS_LIMIT, SPAN_COLUMNS_LIMIT = 140 };
+
+/* Reading the clock for every tile would cost a twentieth of the sweep, so one stands for these. */
+enum { TIMED_TILES = 13 };
 
 struct Kernel {
     const Engine *engine;
-    Matrix tile;
+    Matrix tile, coefficients;
     double *gain, *rate;
-    Run *runs;
+    Bundle *bundles;
+    uint64_t tiles; /* packed so far */
     double pack_seconds;
 };
 
@@ -46,7 +50,7 @@ static sgnpca_status choose_engine(const Engine **chosen, Error *error)
         name, choices);
 }
 
-sgnpca_status kernel_create(int64_t columns, Kernel **kernel, Error *error)
+sgnpca_status kernel_create(int64_t columns, int64_t outputs, Kernel **kernel, Error *error)
 {
     *kernel = NULL;
     const Engine *engine = NULL;
@@ -55,13 +59,15 @@ sgnpca_status kernel_create(int64_t columns, Kernel **kernel, Error *error)
     if (made) {
         *made = (Kernel){
             .engine = engine,
-            .tile = matrix_allocate(engine->tile_rows, columns + TILE_PADDING),
+            .tile = matrix_allocate(TILE_ROWS_LIMIT, columns),
+            .coefficients = matrix_allocate(columns, outputs),
             .gain = calloc(columns + 1, sizeof(double)),
             .rate = calloc(columns + 1, sizeof(double)),
-            .runs = calloc(columns + LOOKAHEAD_EXTRA_RUNS, sizeof(Run)),
+            .bundles = calloc(columns + LOOKAHEAD_EXTRA_BUNDLES, sizeof(Bundle)),
         };
     }
-    if (!made || !made->tile.data || !made->gain || !made->rate || !made->runs) {
+    if (!made || !made->tile.data || !made->coefficients.data || !made->gain || !made->rate ||
+        !made->bundles) {
         kernel_destroy(made);
         return FAIL(error, SGNPCA_ERROR_MEMORY, "there is no memory for a tile of %lld columns",
                     (long long)columns);
@@ -74,25 +80,28 @@ void kernel_destroy(Kernel *kernel)
 {
     if (kernel) {
         matrix_free(&kernel->tile);
+        matrix_free(&kernel->coefficients);
         free(kernel->gain);
         free(kernel->rate);
-        free(kernel->runs);
+        free(kernel->bundles);
         free(kernel);
     }
 }
 
-double kernel_bytes(int64_t columns)
+double kernel_bytes(int64_t columns, int64_t outputs)
 {
-    const size_t column = (TILE_ROWS_LIMIT + TILE_PADDING + 2) * sizeof(double) + sizeof(Run);
-    const double alignment = 2 << 20; /* a large tile starts on a huge page */
-    return (double)column * ((double)columns + 2 * TILE_PADDING) + alignment;
+    const int64_t padding = 16;
+    const double column =
+        (double)(TILE_ROWS_LIMIT + padding + outputs) * sizeof(double) + sizeof(Bundle);
+    const double alignment = 4 << 20; /* each large matrix starts on a huge page */
+    return column * (double)(columns + padding) + alignment;
 }
 
 const char *kernel_name(const Kernel *kernel) { return kernel->engine->name; }
 
 double kernel_pack_seconds(const Kernel *kernel) { return kernel->pack_seconds; }
 
-static Sweep start_sweep(Kernel *kernel, const Block *block, bool advance)
+static Sweep start_sweep(Kernel *kernel, const Block *block, bool advance, int64_t tile_rows)
 {
     const Intake *intake = &block->intake;
     double weight = intake->weight;
@@ -101,33 +110,35 @@ static Sweep start_sweep(Kernel *kernel, const Block *block, bool advance)
         kernel->rate[j] = 1 / weight;
         kernel->gain[j] = sqrt(1 - kernel->rate[j]);
     }
-    return (Sweep){
-        block, kernel->gain, kernel->rate, advance && !intake->frozen, {.runs = kernel->runs}};
+    return (Sweep){.block = block,
+                   .tile_rows = tile_rows,
+                   .gain = kernel->gain,
+                   .rate = kernel->rate,
+                   .advance = advance && !intake->frozen,
+                   .lookahead = {.bundles = kernel->bundles}};
 }
 
-/* The rows of Z from `first` on, as many as a tile holds. */
-static Matrix pack_tile(Kernel *kernel, Sweep *sweep, int64_t first)
+/* Packs the samples' rows from `first` on, as many as a tile holds. */
+static Tile pack_tile(Kernel *kernel, Sweep *sweep, int64_t first)
 {
-    const double start = clock_seconds();
     const Engine *engine = kernel->engine;
     const Block *block = sweep->block;
     const int64_t q = block->X.columns, b = block->samples.count, left = block->X.rows - first;
-
-    const int64_t span = q + b <= SPAN_COLUMNS_LIMIT ? SPAN_ROWS : engine->tile_rows;
-    if (first % span == 0) {
+    if (first == sweep->span_end) {
+        const int64_t span = q + b <= SPAN_COLUMNS_LIMIT ? SPAN_ROWS : sweep->tile_rows;
+        sweep->span_end += span;
         lookahead_aim(&sweep->lookahead, block, first + span, smaller(span, left - span));
     }
 
-    const int64_t rows = smaller(engine->tile_rows, left);
-    const Matrix Z = {kernel->tile.data, rows, q + b, TILE_PADDING * divide_up(rows, TILE_PADDING)};
-    if (q > 0) {
-        engine->copy(matrix_rows(block->X, first, rows), matrix_columns(Z, 0, q));
-    }
+    const int64_t rows = smaller(sweep->tile_rows, left);
+    const Matrix Z = {kernel->tile.data, rows, q + b, sweep->tile_rows};
     if (b > 0) {
+        const bool timed = kernel->tiles++ % TIMED_TILES == 0;
+        const double start = timed ? clock_seconds() : 0;
         engine->pack(sweep, first, matrix_columns(Z, q, b));
+        kernel->pack_seconds += timed ? TIMED_TILES * (clock_seconds() - start) : 0;
     }
-    kernel->pack_seconds += clock_seconds() - start;
-    return Z;
+    return (Tile){matrix_rows(block->X, first, rows), Z};
 }
 
 static void clear_gram(int64_t q, int64_t b, unsigned parts, Matrix H)
@@ -140,20 +151,23 @@ static void clear_gram(int64_t q, int64_t b, unsigned parts, Matrix H)
 
 void kernel_gram(Kernel *kernel, const Block *block, unsigned parts, Matrix H)
 {
-    Sweep sweep = start_sweep(kernel, block, false);
+    Sweep sweep = start_sweep(kernel, block, false, kernel->engine->gram_rows);
     clear_gram(block->X.columns, block->samples.count, parts, H);
-    for (int64_t first = 0; first < block->X.rows; first += kernel->engine->tile_rows) {
+    for (int64_t first = 0; first < block->X.rows; first += sweep.tile_rows) {
         kernel->engine->gram(&sweep, pack_tile(kernel, &sweep, first), parts, H);
     }
 }
 
 void kernel_update(Kernel *kernel, const Block *block, Matrix C, Matrix out)
 {
-    Sweep sweep = start_sweep(kernel, block, block->intake.advance);
-    for (int64_t first = 0; first < block->X.rows; first += kernel->engine->tile_rows) {
-        const Matrix Z = pack_tile(kernel, &sweep, first);
+    Sweep sweep = start_sweep(kernel, block, block->intake.advance, kernel->engine->update_rows);
+    if (kernel->engine->arrange) {
+        C = kernel->engine->arrange(C, kernel->coefficients.data);
+    }
+    for (int64_t first = 0; first < block->X.rows; first += sweep.tile_rows) {
+        const Tile tile = pack_tile(kernel, &sweep, first);
         if (out.columns > 0) {
-            kernel->engine->update(&sweep, Z, C, matrix_rows(out, first, Z.rows));
+            kernel->engine->update(&sweep, tile, C, matrix_rows(out, first, tile.Z.rows));
         }
     }
 }
@@ -161,8 +175,8 @@ void kernel_update(Kernel *kernel, const Block *block, Matrix C, Matrix out)
 void kernel_pack(Kernel *kernel, const Block *block, Matrix out)
 {
     const double start = clock_seconds();
-    const Sweep sweep = start_sweep(kernel, block, block->intake.advance);
-    const int64_t rows = block->X.rows, b = block->samples.count, tile = kernel->engine->tile_rows;
+    const Sweep sweep = start_sweep(kernel, block, block->intake.advance, TILE_ROWS_LIMIT);
+    const int64_t rows = block->X.rows, b = block->samples.count, tile = sweep.tile_rows;
     for (int64_t first = 0; first < rows && b > 0; first += tile) {
         const Matrix A = {entry(out, first, 0), smaller(tile, rows - first), b, out.stride};
         kernel->engine->pack(&sweep, first, A);

@@ -47,15 +47,15 @@ enum { GRAM_XX = 1, GRAM_AA = 2 };
 typedef struct Kernel Kernel;
 
 /* The fastest kernel that this processor runs, or the one that SGNPCA_KERNEL names, with room for
- * blocks, and for outputs of kernel_update, of up to `columns` columns in all. */
-sgnpca_status kernel_create(int64_t columns, Kernel **kernel, Error *error);
+ * blocks of up to `columns` columns in all, and for up to `outputs` columns from kernel_update. */
+sgnpca_status kernel_create(int64_t columns, int64_t outputs, Kernel **kernel, Error *error);
 void kernel_destroy(Kernel *kernel);
 
 /* An upper bound on what kernel_create allocates. */
-double kernel_bytes(int64_t columns);
+double kernel_bytes(int64_t columns, int64_t outputs);
 const char *kernel_name(const Kernel *kernel);
 
-/* The part of all sweeps so far that went into packing. */
+/* An estimate of the part of all sweeps so far that went into packing samples. */
 double kernel_pack_seconds(const Kernel *kernel);
 
 /* The upper triangle of H <- Z^T Z. Entries that were not asked for are left unspecified. */

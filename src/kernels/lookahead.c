@@ -4,48 +4,56 @@
 
 enum { CACHE_LINE = 64 };
 
-static void finish(Run run)
+static void finish(Cursor cursor)
 {
-    for (; run.step > 0; run = *run.next) {
-        for (; run.at < run.end; run.at += CACHE_LINE) {
-            __builtin_prefetch(run.at, 0, 2);
-        }
+    while (cursor.bundle && cursor.bundle->step > 0) {
+        cursor = lookahead_step(cursor);
     }
 }
 
-/* Returns the next free run. */
-static Run *add_run(Run *run, const void *array, size_t size, int64_t first, int64_t count,
-                    int64_t step)
+/* Columns of any type, measured in bytes. */
+typedef struct {
+    const void *data;
+    int64_t size, count, stride;
+} Columns;
+
+/* A column that is left over is cut into a bundle of its own. Returns the next free bundle. */
+static Bundle *add_bundles(Bundle *bundle, Columns columns, Rows rows, int64_t step)
 {
-    if (!array) {
-        return run;
+    const int64_t bytes = rows.count * columns.size, piece = bytes / BUNDLE_COLUMNS;
+    for (int64_t j = 0; columns.data && j < columns.count; bundle++) {
+        const char *at =
+            (const char *)columns.data + (rows.first + j * columns.stride) * columns.size;
+        const bool whole = columns.count - j >= BUNDLE_COLUMNS;
+        *bundle = (Bundle){at, at + (whole ? bytes : piece),
+                           whole ? columns.stride * columns.size : piece, step};
+        j += whole ? BUNDLE_COLUMNS : 1;
     }
-    const char *at = (const char *)array + first * size;
-    *run = (Run){at, at + count * size, step, run + 1};
-    return run + 1;
+    return bundle;
 }
 
 void lookahead_aim(Lookahead *lookahead, const Block *block, int64_t first, int64_t rows)
 {
-    finish(lookahead->current);
+    finish(lookahead->cursor);
 
-    Run *run = lookahead->runs;
-    if (rows > 0) {
-        const Samples samples = block->samples;
-        const size_t size = type_size(samples.type);
-        const size_t row_bytes = (block->X.columns + 2) * sizeof(double) + samples.count * size;
-        const int64_t step =
-            smaller(CACHE_LINE, rows * (int64_t)row_bytes / (lookahead->steps + 1) + 1);
-        for (int64_t j = 0; j < block->X.columns; j++) {
-            run = add_run(run, entry(block->X, 0, j), sizeof(double), first, rows, step);
-        }
-        run = add_run(run, block->intake.mean, sizeof(double), first, rows, step);
-        run = add_run(run, block->intake.factor, sizeof(double), first, rows, step);
-        for (int64_t j = 0; j < samples.count; j++) {
-            run = add_run(run, samples.data, size, first + j * samples.stride, rows, step);
-        }
+    const Samples samples = block->samples;
+    const Columns arrays[] = {
+        {block->X.data, sizeof(double), block->X.columns, block->X.stride},
+        {block->intake.mean, sizeof(double), 1, 0},
+        {block->intake.factor, sizeof(double), 1, 0},
+        {samples.data, (int64_t)type_size(samples.type), samples.count, samples.stride}};
+    enum { ARRAYS = sizeof arrays / sizeof *arrays };
+    int64_t bytes = 0;
+    for (int i = 0; i < ARRAYS; i++) {
+        bytes += rows * arrays[i].size * arrays[i].count;
     }
-    *run = (Run){(const char *)run, (const char *)(run + 1), 0, run};
-    lookahead->current = lookahead->runs[0];
+    const int64_t step = smaller(CACHE_LINE, bytes / BUNDLE_COLUMNS / (lookahead->steps + 1) + 1);
+
+    Bundle *bundle = lookahead->bundles;
+    for (int i = 0; i < ARRAYS && rows > 0; i++) {
+        bundle = add_bundles(bundle, arrays[i], (Rows){first, rows}, step);
+    }
+    *bundle = (Bundle){(const char *)bundle, (const char *)(bundle + 1), 0, 0};
+    lookahead->cursor = (Cursor){lookahead->bundles, lookahead->bundles->begin};
     lookahead->steps = 0;
 }

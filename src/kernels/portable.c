@@ -14,9 +14,12 @@ static void add_triangle(Matrix Z, int64_t first, int64_t count, Matrix H)
     }
 }
 
-static void gram(Sweep *sweep, Matrix Z, unsigned parts, Matrix H)
+static void gram(Sweep *sweep, Tile tile, unsigned parts, Matrix H)
 {
-    const int64_t q = sweep->block->X.columns, b = Z.columns - q;
+    (void)sweep;
+    const Matrix Z = tile.Z;
+    const int64_t q = tile.X.columns, b = Z.columns - q;
+    matrix_copy(tile.X, Z);
     if (parts & GRAM_XX) {
         add_triangle(Z, 0, q, H);
     }
@@ -34,9 +37,11 @@ static void gram(Sweep *sweep, Matrix Z, unsigned parts, Matrix H)
 }
 
 /* The stride of `out` need not fit BLAS's int, so the product goes by way of a small buffer. */
-static void update(Sweep *sweep, Matrix Z, Matrix C, Matrix out)
+static void update(Sweep *sweep, Tile tile, Matrix C, Matrix out)
 {
     (void)sweep;
+    const Matrix Z = tile.Z;
+    matrix_copy(tile.X, Z);
     enum { WIDTH = 32 };
     double buffer[TILE_ROWS_LIMIT * WIDTH];
     for (int64_t j = 0; j < out.columns; j += WIDTH) {
@@ -47,5 +52,5 @@ static void update(Sweep *sweep, Matrix Z, Matrix C, Matrix out)
     }
 }
 
-const Engine portable_engine = {"portable", runs_anywhere, TILE_ROWS_LIMIT, matrix_copy,
-                                pack_plain, gram,          update};
+const Engine portable_engine = {
+    "portable", runs_anywhere, TILE_ROWS_LIMIT, TILE_ROWS_LIMIT, pack_plain, gram, NULL, update};

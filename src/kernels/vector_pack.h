@@ -4,22 +4,10 @@
 /* The running mean is a chain of dependent operations; this many side by side hide its latency. */
 enum { PACK_VECTORS = 6 };
 
-static TARGET void copy(Matrix from, Matrix to)
+INLINE Vector load_samples(Samples samples, int64_t index, bool floats)
 {
-    int64_t i = 0;
-    for (; i + PACK_VECTORS * LANES <= from.rows; i += PACK_VECTORS * LANES) {
-        for (int64_t j = 0; j < from.columns; j++) {
-            UNROLL
-            for (int v = 0; v < PACK_VECTORS; v++) {
-                store(entry(to, i + v * LANES, j), load(entry(from, i + v * LANES, j)));
-            }
-        }
-    }
-    for (; i < from.rows; i += LANES) {
-        for (int64_t j = 0; j < from.columns; j++) {
-            store(entry(to, i, j), load_first(entry(from, i, j), smaller(LANES, from.rows - i)));
-        }
-    }
+    return floats ? load_floats((const float *)samples.data + index)
+                  : load((const double *)samples.data + index);
 }
 
 TEMPLATE void pack_strip(const Sweep *sweep, int64_t first, Matrix A, int vectors, bool floats)
@@ -36,8 +24,7 @@ TEMPLATE void pack_strip(const Sweep *sweep, int64_t first, Matrix A, int vector
         const int64_t start = first + j * samples.stride;
         UNROLL
         for (int v = 0; v < vectors; v++) {
-            z[v] = floats ? load_floats((const float *)samples.data + start + v * LANES)
-                          : load((const double *)samples.data + start + v * LANES);
+            z[v] = load_samples(samples, start + v * LANES, floats);
         }
         if (!intake.frozen) {
             const Vector gain = broadcast(gains[j]), rate = broadcast(rates[j]);
@@ -72,6 +59,33 @@ TEMPLATE void pack_strip(const Sweep *sweep, int64_t first, Matrix A, int vector
     }
 }
 
+/* Each row has its own weight here, so the divisions and roots set the pace. */
+static TARGET void pack_with_gaps(const Sweep *sweep, int64_t first, Matrix A)
+{
+    const Samples samples = sweep->block->samples;
+    const Intake intake = sweep->block->intake;
+    const Vector zero = broadcast(0), one = broadcast(1);
+    Vector mean = load(intake.mean + first);
+    Vector observed = intake.frozen ? zero : load(intake.observed + first);
+    for (int64_t j = 0; j < A.columns; j++) {
+        const Vector a =
+            load_samples(samples, first + j * samples.stride, samples.type == SGNPCA_FLOAT);
+        Vector z = if_nan(a, mean, a), deviation = z - mean;
+        if (!intake.frozen) {
+            observed = multiply_add(broadcast(intake.forget), observed, if_nan(a, zero, one));
+            const Vector rate = if_nan(a, zero, one / observed);
+            mean = if_nan(a, mean, multiply_add(rate, deviation, mean));
+            deviation = if_nan(a, zero, root(one - rate) * deviation);
+        }
+        z = intake.center ? deviation : z;
+        store(entry(A, 0, j), intake.factor ? scale_or_mask(load(intake.factor + first), z) : z);
+    }
+    if (sweep->advance) {
+        store(intake.mean + first, mean);
+        store(intake.observed + first, observed);
+    }
+}
+
 /* Goes on from row `done` of A while whole strips are left, and returns the row it reached. */
 TEMPLATE int64_t pack_strips(const Sweep *sweep, int64_t first, Matrix A, int64_t done, int vectors)
 {
@@ -89,7 +103,11 @@ TEMPLATE int64_t pack_strips(const Sweep *sweep, int64_t first, Matrix A, int64_
 static TARGET void pack(const Sweep *sweep, int64_t first, Matrix A)
 {
     int64_t done = 0;
-    if (!sweep->block->intake.fill) {
+    if (sweep->block->intake.fill) {
+        for (; done + LANES <= A.rows; done += LANES) {
+            pack_with_gaps(sweep, first + done, matrix_rows(A, done, LANES));
+        }
+    } else {
         done = pack_strips(sweep, first, A, done, PACK_VECTORS);
         done = pack_strips(sweep, first, A, done, 1);
     }

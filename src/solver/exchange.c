@@ -83,9 +83,10 @@ static Stopwatch sweep_begin(const sgnpca_solver *solver)
 /* Books the sweep's time to `phase`, but for what the kernel spent packing. */
 static void sweep_end(sgnpca_solver *solver, Stopwatch watch, double *phase)
 {
-    const double packing = kernel_pack_seconds(solver->kernel) - watch.packing;
+    const double seconds = clock_seconds() - watch.began;
+    const double packing = fmin(kernel_pack_seconds(solver->kernel) - watch.packing, seconds);
     solver->seconds.pack += packing;
-    *phase += fmax(clock_seconds() - watch.began - packing, 0);
+    *phase += seconds - packing;
 }
 
 sgnpca_status exchange_gram(sgnpca_solver *solver, const Block *block, unsigned parts, Rider *rider)

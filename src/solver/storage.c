@@ -44,7 +44,7 @@ double solver_bytes(const sgnpca_solver *solver)
     const int64_t steps =
         solver->team.rank == 0 ? steps_scratch(solver->options.method, q, x, b) : 0;
     return sizeof(double) * ((double)solver->rows.count * (double)tall + (double)(small + steps)) +
-           kernel_bytes(order);
+           kernel_bytes(order, x);
 }
 
 static sgnpca_status check_options(sgnpca_solver *solver)
@@ -125,7 +125,7 @@ static sgnpca_status allocate_all(sgnpca_solver *solver)
         solver->team.rank == 0 ? steps_scratch(solver->options.method, q, x, b) : 0;
     Workspace *work = &solver->work;
     solver->block = b;
-    TRY(team_agree(&solver->team, kernel_create(x + b, &solver->kernel, &solver->error)));
+    TRY(team_agree(&solver->team, kernel_create(x + b, x, &solver->kernel, &solver->error)));
     TRY(allocated(
         solver,
         allocate_state(solver, &solver->state) && allocate_state(solver, &solver->results.state) &&

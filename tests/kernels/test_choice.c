@@ -24,7 +24,7 @@ static void assert_chosen(const char *name)
 {
     Error error;
     Kernel *kernel = NULL;
-    assert_int_equal(kernel_create(10, &kernel, &error), SGNPCA_OK);
+    assert_int_equal(kernel_create(10, 5, &kernel, &error), SGNPCA_OK);
     assert_string_equal(kernel_name(kernel), name);
     kernel_destroy(kernel);
 }
@@ -33,7 +33,7 @@ static void assert_refused(const char *name)
 {
     Error error;
     Kernel *kernel = NULL;
-    assert_int_equal(kernel_create(10, &kernel, &error), SGNPCA_ERROR_ARGUMENT);
+    assert_int_equal(kernel_create(10, 5, &kernel, &error), SGNPCA_ERROR_ARGUMENT);
     assert_null(kernel);
     assert_non_null(strstr(error.message, "SGNPCA_KERNEL"));
     assert_non_null(strstr(error.message, name));

@@ -5,7 +5,7 @@
 #include <stdio.h>
 #include <sys/mman.h>
 
-enum { MOST_COLUMNS = 20020 };
+enum { MOST_COLUMNS = 20020, MOST_OUTPUTS = 130 };
 
 static void assert_gaps_untouched(Matrix A)
 {
@@ -214,7 +214,7 @@ static int create(void **state)
 {
     Error error;
     Kernel *kernel = NULL;
-    const sgnpca_status status = kernel_create(MOST_COLUMNS, &kernel, &error);
+    const sgnpca_status status = kernel_create(MOST_COLUMNS, MOST_OUTPUTS, &kernel, &error);
     *state = kernel;
     return status == SGNPCA_OK || status == SGNPCA_ERROR_ARGUMENT ? 0 : -1;
 }

@@ -1,0 +1,153 @@
+/* The part of vector.h that forms Z^T Z, patch by patch. A patch holds the dot products of two
+ * groups of columns, each summed in a register of its own. */
+#pragma once
+
+#include "core/rows.h"
+
+/* The sums of a square patch, and their operands, just fit the registers. */
+#if LANES == 8
+enum { SIDE = 5 };
+#define UP_TO_SIDE UP_TO_5
+#define PATCH_SHAPES(DO) UP_TO_5(DO, 1) UP_TO_5(DO, 2) UP_TO_5(DO, 3) UP_TO_5(DO, 4) UP_TO_5(DO, 5)
+#else
+enum { SIDE = 3 };
+#define UP_TO_SIDE UP_TO_3
+#define PATCH_SHAPES(DO) UP_TO_3(DO, 1) UP_TO_3(DO, 2) UP_TO_3(DO, 3)
+#endif
+
+/* Adding up the lanes costs as much as three terms, so the sums are long. One group stays in the
+ * first-level cache, and meets a panel of others that stays in the second. */
+enum { GRAM_ROWS = TILE_ROWS_LIMIT, PANEL_GROUPS = 60 / SIDE };
+
+/* Columns of Z that lie at one stride. */
+typedef struct {
+    const double *data;
+    int64_t stride, first, width;
+} Group;
+
+typedef struct {
+    int64_t rows; /* whole turns */
+    Matrix H;
+    Lookahead *lookahead;
+} GramSums;
+
+/* Where `left` is `right`, only the upper triangle is wanted. */
+TEMPLATE void add_patch(const GramSums *sums, const Group *left, const Group *right, int height,
+                        int width, bool triangle)
+{
+    Vector sum[SIDE][LANES], column[SIDE];
+    UNROLL
+    for (int j = 0; j < width; j++) {
+        UNROLL
+        for (int i = 0; i < LANES; i++) {
+            sum[j][i] = broadcast(0);
+        }
+    }
+    const double *a = left->data, *b = right->data;
+    const int64_t a_stride = left->stride, b_stride = right->stride;
+    Cursor cursor = sums->lookahead->cursor;
+    NO_UNROLL
+    for (const double *end = a + sums->rows; a < end;) {
+        cursor = lookahead_step(cursor);
+        UNROLL
+        for (int k = 0; k < TURN; k++, a += LANES, b += LANES) {
+            /* Keeps the compiler from making a pointer for every column, and running out. */
+            __asm__("" : "+r"(a), "+r"(b));
+            UNROLL
+            for (int i = 0; i < height; i++) {
+                column[i] = load(a + i * a_stride);
+            }
+            UNROLL
+            for (int j = 0; j < width; j++) {
+                const Vector other = triangle ? column[j] : load(b + j * b_stride);
+                const int wanted = triangle ? j + 1 : height;
+                UNROLL
+                for (int i = 0; i < wanted; i++) {
+                    sum[j][i] = multiply_add(column[i], other, sum[j][i]);
+                }
+            }
+        }
+    }
+    sums->lookahead->cursor = cursor;
+    sums->lookahead->steps += sums->rows / (TURN * LANES);
+
+    const int64_t stride = sums->H.stride;
+    double *to = entry(sums->H, left->first, right->first);
+    UNROLL
+    for (int j = 0; j < width; j++, to += stride) {
+        const int wanted = triangle ? j + 1 : height;
+        store_first(to, wanted, load_first(to, wanted) + sum_lanes(sum[j]));
+    }
+}
+
+typedef void Patch(const GramSums *sums, const Group *left, const Group *right);
+
+#define DEFINE_PATCH(height, width)                                                                \
+    static TARGET void patch_##height##x##width(const GramSums *sums, const Group *left,           \
+                                                const Group *right)                                \
+    {                                                                                              \
+        add_patch(sums, left, right, (height) ? (height) : (width), width, !(height));             \
+    }
+#define LIST_PATCH(height, width) [height][width] = patch_##height##x##width,
+
+/* A height of 0 stands for a triangle. */
+PATCH_SHAPES(DEFINE_PATCH)
+UP_TO_SIDE(DEFINE_PATCH, 0)
+static Patch *const patches[SIDE + 1][SIDE + 1] = {PATCH_SHAPES(LIST_PATCH)
+                                                       UP_TO_SIDE(LIST_PATCH, 0)};
+
+/* The group that begins at column j of Z. */
+static inline Group group_at(Tile tile, int64_t j)
+{
+    const Matrix part = j < tile.X.columns ? tile.X : tile.Z;
+    return (Group){entry(part, 0, j), part.stride, j, group_width(part.columns - j, SIDE)};
+}
+
+/* Fills a short tile up with zeros. X is otherwise read where it lies. */
+static Tile pad_tile(Tile tile)
+{
+    const int64_t rows = TURN * LANES * divide_up(tile.Z.rows, TURN * LANES);
+    if (tile.Z.rows < rows) {
+        matrix_copy(tile.X, tile.Z);
+        matrix_fill(matrix_rows(tile.Z, tile.Z.rows, rows - tile.Z.rows), 0);
+        tile.Z.rows = rows;
+        tile.X = matrix_columns(tile.Z, 0, tile.X.columns);
+    }
+    return tile;
+}
+
+/* The patches of a panel's rows of H, from column `first` on. */
+static void add_panel(const GramSums *sums, Tile tile, const Group *panel, int count, int64_t first)
+{
+    for (int64_t j = first, turn = 0; j < tile.Z.columns; turn++) {
+        const Group right = group_at(tile, j);
+        for (int k = 0; k < count; k++) {
+            /* To and fro, so that the latest group is met first again. */
+            const Group *left = &panel[turn % 2 ? count - 1 - k : k];
+            if (left->first <= j) {
+                patches[left->first == j ? 0 : left->width][right.width](sums, left, &right);
+            }
+        }
+        j += right.width;
+    }
+}
+
+static TARGET void gram(Sweep *sweep, Tile tile, unsigned parts, Matrix H)
+{
+    tile = pad_tile(tile);
+    const GramSums sums = {tile.Z.rows, H, &sweep->lookahead};
+    const int64_t q = tile.X.columns, end = parts & GRAM_AA ? tile.Z.columns : q;
+    for (int64_t i = 0; i < end;) {
+        Group panel[PANEL_GROUPS];
+        const int64_t first = larger(i, parts & GRAM_XX ? 0 : q);
+        int count = 0;
+        for (; count < PANEL_GROUPS && i < end; i += panel[count++].width) {
+            panel[count] = group_at(tile, i);
+        }
+        add_panel(&sums, tile, panel, count, first);
+    }
+    for (int64_t j = end; j < tile.Z.columns; j++) {
+        const Group column = {entry(tile.Z, 0, j), tile.Z.stride, j, 1};
+        patch_0x1(&sums, &column, &column);
+    }
+}
