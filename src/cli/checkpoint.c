@@ -20,6 +20,7 @@ static sgnpca_status reassure(Fit *fit, sgnpca_status status)
 
 static sgnpca_status save(Fit *fit)
 {
+    TRY(inputs_verify(&fit->inputs));
     TRY(model_set_note(fit->program, fit->solver, NOTE_POSITION, passes_position(fit).text));
     TRY(history_keep(fit));
     return solved(fit->program, fit->solver, sgnpca_save(fit->solver, fit->checkpoint));

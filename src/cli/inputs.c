@@ -87,7 +87,7 @@ sgnpca_status inputs_read_ahead(Inputs *inputs, int64_t count)
 sgnpca_status inputs_seek(Inputs *inputs, int64_t sample)
 {
     inputs->position = sample;
-    if (sample < inputs->ahead.count) {
+    if (sample < inputs->ahead.count && inputs->facts->samples == SAMPLES_UNKNOWN) {
         return SGNPCA_OK;
     }
     drop_ahead(inputs);
@@ -113,13 +113,15 @@ static int64_t take_ahead(Inputs *inputs, Destination room)
     return count;
 }
 
-Block inputs_read(Inputs *inputs, Destination room)
+static Block read_block(Inputs *inputs, Destination room, bool borrow)
 {
     const double begun = clock_seconds();
     Block block = {room, inputs->position, SGNPCA_OK};
     const int64_t early = inputs->ahead.data ? take_ahead(inputs, room) : 0;
     int64_t got = 0;
-    if (early < room.count) {
+    if (borrow && early == 0) {
+        block.status = stream_borrow(inputs->stream, &block.samples, &got);
+    } else if (early < room.count) {
         block.status = stream_read(inputs->stream, destination_at(room, early, 0), &got);
     }
     block.samples.count = early + got;
@@ -128,12 +130,20 @@ Block inputs_read(Inputs *inputs, Destination room)
     return block;
 }
 
+Block inputs_read(Inputs *inputs, Destination room) { return read_block(inputs, room, true); }
+
+/* Less than a whole block has to wait in the solver's room anyway. */
 Block inputs_read_for(Inputs *inputs, sgnpca_solver *solver, int64_t most)
 {
     Destination room = {.type = inputs->facts->type};
     room.data = sgnpca_buffer(solver, room.type, &room.count, &room.stride);
     room.count = smaller(room.count, most);
-    return inputs_read(inputs, room);
+    return read_block(inputs, room, room.count == sgnpca_count(solver, SGNPCA_BLOCK));
+}
+
+sgnpca_status inputs_verify(const Inputs *inputs)
+{
+    return team_agree(&inputs->program->team, stream_verify(inputs->stream));
 }
 
 int64_t block_count(Block block) { return block.status == SGNPCA_OK ? block.samples.count : -1; }
@@ -193,6 +203,7 @@ sgnpca_status inputs_explain(Inputs *inputs, const sgnpca_solver *solver, Block 
         return SGNPCA_OK;
     }
     TRY(team_agree(&program->team, block.status));
+    TRY(inputs_verify(inputs));
     const int64_t bad = sgnpca_count(solver, SGNPCA_BAD_SAMPLE);
     if ((answer == SGNPCA_ERROR_VALUE || answer == SGNPCA_ERROR_GAP) && bad >= 0) {
         return blame_value(inputs, solver, block.first + bad, answer);

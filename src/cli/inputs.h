@@ -36,17 +36,21 @@ sgnpca_status inputs_check_shape(const Inputs *inputs, const sgnpca_solver *mode
 /* Agreed. Reads on into `ahead`, until it has `count` samples or a pipe falls silent. */
 sgnpca_status inputs_read_ahead(Inputs *inputs, int64_t count);
 
-/* Agreed. */
+/* Agreed. Only a pipe keeps what was read ahead: a file is read again. */
 sgnpca_status inputs_seek(Inputs *inputs, int64_t sample);
 
 /* Local. */
 bool inputs_ended(const Inputs *inputs);
 
-/* A pipe may give fewer samples than there is room for, or none, before its end. */
+/* The samples lie in `room`, or are lent by the stream until the next read. A pipe may give fewer
+ * than there is room for, or none, before its end. */
 Block inputs_read(Inputs *inputs, Destination room);
 
-/* Reads up to `most` samples straight into the solver's own room. */
+/* Reads up to `most` samples likewise, with the solver's own room. */
 Block inputs_read_for(Inputs *inputs, sgnpca_solver *solver, int64_t most);
+
+/* Agreed. Fails if lent samples were lost while in use: nothing computed since may be saved. */
+sgnpca_status inputs_verify(const Inputs *inputs);
 
 /* Local. The count to give the library: one that it refuses on all ranks if the read failed on
  * this one. So agreeing on the read costs no collective. */

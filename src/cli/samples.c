@@ -67,7 +67,7 @@ sgnpca_status samples_write(Program *program, const Shape *shape, int64_t m, Sam
         if (status == SGNPCA_OK) {
             status = fill(&job, file, rows, room);
         }
-        status = h5_finish(team, &output, file, status);
+        status = output_finish(team, &output, h5_close(team, &output, file, status));
     }
     memory_unmap(room.data);
     return status;

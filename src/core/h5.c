@@ -69,6 +69,17 @@ bool h5_write_attribute(hid_t object, const char *name, hid_t type, const void *
     return written;
 }
 
+bool h5_change_attribute(hid_t file, const char *path, const char *name, hid_t type,
+                         const void *value)
+{
+    const hid_t object = H5Oopen(file, path, H5P_DEFAULT);
+    const hid_t attribute = H5Aopen(object, name, H5P_DEFAULT);
+    const bool written = attribute >= 0 && H5Awrite(attribute, type, value) >= 0;
+    h5_release(attribute);
+    h5_release(object);
+    return written;
+}
+
 bool h5_write_text(hid_t object, const char *name, const char *text)
 {
     const hid_t type = H5Tcopy(H5T_C_S1);

@@ -35,6 +35,8 @@ hid_t h5_access(MPI_Comm comm);
 
 /* These return false on failure. Text is written with variable length, as h5py writes it. */
 bool h5_write_attribute(hid_t object, const char *name, hid_t type, const void *value);
+bool h5_change_attribute(hid_t file, const char *path, const char *name, hid_t type,
+                         const void *value);
 bool h5_write_text(hid_t object, const char *name, const char *text);
 bool h5_read_attribute(hid_t object, const char *name, hid_t type, void *value);
 

@@ -10,9 +10,9 @@
 
 enum { VALUES_A_TRANSFER = 1 << 25 };
 
-static sgnpca_status cannot_write(Team *team, const Output *output, const char *cause)
+static sgnpca_status hdf5_failure(Team *team, const Output *output)
 {
-    return FAIL(team->error, SGNPCA_ERROR_IO, "%s: cannot be written: %s", output->path, cause);
+    return output_failure(team->error, output->path, h5_cause().text);
 }
 
 hid_t h5_create_dataset(hid_t parent, const char *name, hid_t type, int axes,
@@ -66,23 +66,23 @@ static sgnpca_status lay_out(Team *team, const Output *output, H5Layout layout, 
     const hid_t file = H5Fcreate(output->temporary, H5F_ACC_TRUNC, H5P_DEFAULT, access);
     h5_release(access);
     if (file < 0) {
-        return cannot_write(team, output, h5_cause().text);
+        return hdf5_failure(team, output);
     }
     sgnpca_status status = SGNPCA_OK;
     int *descriptor = NULL;
     hsize_t bytes = 0;
     if (H5Fget_vfd_handle(file, H5P_DEFAULT, (void **)&descriptor) < 0 || !layout(file, context) ||
         H5Fget_filesize(file, &bytes) < 0) {
-        status = cannot_write(team, output, h5_cause().text);
+        status = hdf5_failure(team, output);
     } else {
         const int cause = reserve(*descriptor, bytes);
-        status = cause ? cannot_write(team, output, strerror(cause)) : SGNPCA_OK;
+        status = cause ? output_failure(team->error, output->path, strerror(cause)) : SGNPCA_OK;
     }
     if (status != SGNPCA_OK && descriptor) {
         divert(*descriptor);
     }
     if (H5Fclose(file) < 0 && status == SGNPCA_OK) {
-        status = cannot_write(team, output, h5_cause().text);
+        status = hdf5_failure(team, output);
     }
     return status;
 }
@@ -103,21 +103,37 @@ sgnpca_status h5_create(Team *team, const Output *output, H5Layout layout, const
     *file = H5I_INVALID_HID;
     TRY(team_agree(team, team->rank == 0 ? lay_out(team, output, layout, context) : SGNPCA_OK));
     *file = open_together(team, output->temporary, H5F_ACC_RDWR);
-    return team_agree(team, *file < 0 ? cannot_write(team, output, h5_cause().text) : SGNPCA_OK);
+    return team_agree(team, *file < 0 ? hdf5_failure(team, output) : SGNPCA_OK);
 }
 
-sgnpca_status h5_finish(Team *team, const Output *output, hid_t file, sgnpca_status local)
+sgnpca_status h5_close(Team *team, const Output *output, hid_t file, sgnpca_status local)
 {
     if (file >= 0) {
         /* Under MPI-IO the flush syncs what each node has cached. */
         if (H5Fflush(file, H5F_SCOPE_LOCAL) < 0 && local == SGNPCA_OK) {
-            local = cannot_write(team, output, h5_cause().text);
+            local = hdf5_failure(team, output);
         }
         if (H5Fclose(file) < 0 && local == SGNPCA_OK) {
-            local = cannot_write(team, output, h5_cause().text);
+            local = hdf5_failure(team, output);
         }
     }
-    return output_finish(team, output, local);
+    return team_agree(team, local);
+}
+
+sgnpca_status h5_amend(Team *team, const Output *output, H5Layout amend, const void *context)
+{
+    if (team->rank > 0) {
+        return SGNPCA_OK;
+    }
+    const hid_t access = h5_access(MPI_COMM_NULL);
+    const hid_t file = H5Fopen(output->temporary, H5F_ACC_RDWR, access);
+    h5_release(access);
+    sgnpca_status status =
+        file >= 0 && amend(file, context) ? SGNPCA_OK : hdf5_failure(team, output);
+    if (file >= 0 && H5Fclose(file) < 0 && status == SGNPCA_OK) {
+        status = hdf5_failure(team, output);
+    }
+    return status;
 }
 
 static sgnpca_status open_alone(Team *team, const char *path)

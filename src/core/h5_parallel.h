@@ -19,8 +19,12 @@ hid_t h5_create_dataset(hid_t parent, const char *name, hid_t type, int axes,
 sgnpca_status h5_create(Team *team, const Output *output, H5Layout layout, const void *context,
                         hid_t *file);
 
-/* Closes the file, if it was opened, and ends the output as output_finish does. */
-sgnpca_status h5_finish(Team *team, const Output *output, hid_t file, sgnpca_status local);
+/* Closes the file, if it was opened, and returns the common status, for output_finish. */
+sgnpca_status h5_close(Team *team, const Output *output, hid_t file, sgnpca_status local);
+
+/* Local, after h5_close. Rank 0 opens the file again, to change values that already have their
+ * space. */
+sgnpca_status h5_amend(Team *team, const Output *output, H5Layout amend, const void *context);
 
 /* For reading. Close it with h5_release, on all ranks. */
 sgnpca_status h5_open(Team *team, const char *path, hid_t *file);

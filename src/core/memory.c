@@ -9,7 +9,7 @@
 #include <sys/resource.h>
 #include <unistd.h>
 
-enum { PAGE = 4096, HUGE_PAGE = 2 << 20 };
+enum { PAGE = 4096 };
 
 /* calloc hands large blocks over untouched. Its pointer is kept just before the aligned one. */
 void *memory_map(size_t bytes)

@@ -3,6 +3,8 @@
 
 #include "core/team.h"
 
+enum { HUGE_PAGE = 2 << 20 };
+
 /* Zeroed, page-aligned, on huge pages where the system has them, and not resident until touched.
  * Null on failure. */
 void *memory_map(size_t bytes);

@@ -10,7 +10,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-static sgnpca_status cannot_write(Error *error, const char *path, const char *cause)
+sgnpca_status output_failure(Error *error, const char *path, const char *cause)
 {
     return FAIL(error, SGNPCA_ERROR_IO, "%s: cannot be written: %s", path, cause);
 }
@@ -22,22 +22,22 @@ static sgnpca_status create_temporary(const char *path, Output *output, Error *e
         return FAIL(error, SGNPCA_ERROR_ARGUMENT, "the output's name is empty");
     }
     if (stat(path, &old) == 0 && !S_ISREG(old.st_mode)) {
-        return cannot_write(error, path, "it is a folder or a device; name a regular file");
+        return output_failure(error, path, "it is a folder or a device; name a regular file");
     }
     if (access(path, W_OK) != 0 && errno != ENOENT) {
-        return cannot_write(error, path, strerror(errno));
+        return output_failure(error, path, strerror(errno));
     }
     if (!realpath(path, output->path)) {
         snprintf(output->path, PATH_MAX, "%s", path);
     }
     if (snprintf(output->temporary, PATH_MAX, "%s.partial", output->path) >= PATH_MAX) {
-        return cannot_write(error, path, strerror(ENAMETOOLONG));
+        return output_failure(error, path, strerror(ENAMETOOLONG));
     }
     unlink(output->temporary);
     const int file = open(output->temporary, O_WRONLY | O_CREAT | O_EXCL, 0666);
     if (file < 0) {
-        return cannot_write(error, path,
-                            errno == ENOENT ? "its folder does not exist" : strerror(errno));
+        return output_failure(error, path,
+                              errno == ENOENT ? "its folder does not exist" : strerror(errno));
     }
     close(file);
     return SGNPCA_OK;
@@ -52,6 +52,33 @@ sgnpca_status output_begin(Team *team, const char *path, Output *output)
 }
 
 /* A file system that has no sync at all is not a failure. */
+static bool is_synced(int cause) { return cause == 0 || cause == EINVAL || cause == ENOTSUP; }
+
+void output_begin_sync(const Output *output, EarlySync *sync)
+{
+    *sync = (EarlySync){.aio_fildes = open(output->temporary, O_WRONLY | O_CLOEXEC),
+                        .aio_sigevent.sigev_notify = SIGEV_NONE};
+    if (sync->aio_fildes >= 0 && aio_fsync(O_DSYNC, sync) != 0) {
+        close(sync->aio_fildes);
+        sync->aio_fildes = -1;
+    }
+}
+
+/* The system may report a failed write only once, so it cannot be left to the last sync. */
+sgnpca_status output_end_sync(const Output *output, EarlySync *sync, Error *error)
+{
+    if (sync->aio_fildes < 0) {
+        return SGNPCA_OK;
+    }
+    int cause;
+    while ((cause = aio_error(sync)) == EINPROGRESS) {
+        aio_suspend((const EarlySync *[]){sync}, 1, NULL);
+    }
+    aio_return(sync);
+    close(sync->aio_fildes);
+    return is_synced(cause) ? SGNPCA_OK : output_failure(error, output->path, strerror(cause));
+}
+
 static bool sync_path(const char *path)
 {
     const int file = open(path, O_RDONLY);
@@ -61,13 +88,13 @@ static bool sync_path(const char *path)
     const int cause = fsync(file) == 0 ? 0 : errno;
     close(file);
     errno = cause;
-    return cause == 0 || cause == EINVAL || cause == ENOTSUP;
+    return is_synced(cause);
 }
 
 static sgnpca_status publish(const Output *output, Error *error)
 {
     if (!sync_path(output->temporary) || rename(output->temporary, output->path) != 0) {
-        return cannot_write(error, output->path, strerror(errno));
+        return output_failure(error, output->path, strerror(errno));
     }
     char folder[PATH_MAX];
     memcpy(folder, output->path, PATH_MAX);

@@ -3,6 +3,7 @@
 
 #include "core/team.h"
 
+#include <aio.h>
 #include <limits.h>
 
 typedef struct {
@@ -12,6 +13,15 @@ typedef struct {
 
 /* Collective. Rank 0 creates the empty temporary file, which shows that the path can be written. */
 sgnpca_status output_begin(Team *team, const char *path, Output *output);
+
+/* Local. A sync of what has been written so far, which runs while the caller goes on. It leaves
+ * less for the last one to wait for. Each that was begun must be ended. */
+typedef struct aiocb EarlySync;
+void output_begin_sync(const Output *output, EarlySync *sync);
+sgnpca_status output_end_sync(const Output *output, EarlySync *sync, Error *error);
+
+/* Local. Fails with the output's name and the cause. */
+sgnpca_status output_failure(Error *error, const char *path, const char *cause);
 
 /* Collective, once every rank has closed the file. If `local` is SGNPCA_OK on all of them, syncs
  * and renames it; otherwise removes it. Returns the common status. */

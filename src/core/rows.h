@@ -19,3 +19,4 @@ static inline size_t type_size(sgnpca_type type)
 {
     return type == SGNPCA_FLOAT ? sizeof(float) : sizeof(double);
 }
+static inline int64_t divide_up(int64_t a, int64_t b) { return a / b + (a % b != 0); }

@@ -47,5 +47,3 @@ extern const Engine portable_engine, avx2_engine, avx512_engine;
 
 /* An engine's `pack` in plain C, for every kind of intake and up to TILE_ROWS_LIMIT rows. */
 void pack_plain(const Sweep *sweep, int64_t first, Matrix A);
-
-static inline int64_t divide_up(int64_t a, int64_t b) { return (a + b - 1) / b; }

@@ -66,7 +66,7 @@ ModelName model_axis_dataset(const Description *description, int axis);
 /* The attribute of /state that holds an axis's "name" or "units". */
 ModelName model_axis_attribute(int axis, const char *property);
 
-/* What rank 0 needs to lay the file out. */
+/* What rank 0 needs to lay the file out and to complete it. */
 typedef struct {
     sgnpca_solver *solver;
     uint64_t checksums[2 + sizeof(ModelArrays) / sizeof(ModelArray)];
@@ -75,5 +75,12 @@ typedef struct {
 
 enum { CHECKSUM_COMPONENTS, CHECKSUM_MEAN, CHECKSUM_ARRAYS };
 
-/* An H5Layout, for a ModelLayout. */
+static inline bool model_has_results(const sgnpca_solver *solver)
+{
+    return solver_samples(solver) > 0;
+}
+
+/* Each an H5Layout, for a ModelLayout. The first needs neither the results nor the checksums, which
+ * the second fills in. */
 bool model_lay_out(hid_t file, const void *context);
+bool model_complete(hid_t file, const void *context);

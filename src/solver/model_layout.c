@@ -17,23 +17,31 @@ static bool write_guarded_text(hid_t object, const char *name, const char *text)
     return written;
 }
 
-static bool create_checked(hid_t file, const char *name, int axes, const int64_t *extents,
-                           uint64_t checksum)
+static bool create_checked(hid_t file, const char *name, int axes, const int64_t *extents)
 {
     const hid_t dataset = h5_create_dataset(file, name, H5T_IEEE_F64LE, axes, extents);
     const bool created =
-        dataset >= 0 && h5_write_attribute(dataset, "checksum", H5T_NATIVE_UINT64, &checksum);
+        dataset >= 0 && h5_write_attribute(dataset, "checksum", H5T_NATIVE_UINT64, &(uint64_t){0});
     h5_release(dataset);
     return created;
+}
+
+static bool set_checksum(hid_t file, const char *name, uint64_t checksum)
+{
+    return h5_change_attribute(file, name, "checksum", H5T_NATIVE_UINT64, &checksum);
+}
+
+static bool fill_small(hid_t file, const char *name, Matrix A)
+{
+    const H5Part part = {name, A.columns == 1 ? VECTOR_ALONE : VECTORS_FIRST, 0, 0, A};
+    return h5_transfer(file, part, true) && set_checksum(file, name, model_small_checksum(A));
 }
 
 static bool write_small(hid_t file, const char *name, Matrix A)
 {
     const int64_t extents[] = {A.columns, A.rows};
     const bool vector = A.columns == 1;
-    const H5Part part = {name, vector ? VECTOR_ALONE : VECTORS_FIRST, 0, 0, A};
-    return create_checked(file, name, 2 - vector, extents + vector, model_small_checksum(A)) &&
-           h5_transfer(file, part, true);
+    return create_checked(file, name, 2 - vector, extents + vector) && fill_small(file, name, A);
 }
 
 /* NetCDF's mark of a dimension that has no coordinates; the dataset takes no space. */
@@ -77,13 +85,12 @@ static bool attach(hid_t file, const char *name, int axis, const char *dimension
 }
 
 /* In the features' shape, after an axis of the components if `stacked`. */
-static bool create_gridded(hid_t file, const sgnpca_solver *solver, const char *name, bool stacked,
-                           uint64_t checksum)
+static bool create_gridded(hid_t file, const sgnpca_solver *solver, const char *name, bool stacked)
 {
     const Description *grid = &solver->description;
     int64_t extents[1 + SGNPCA_MAX_AXES] = {solver->p};
     memcpy(extents + 1, grid->extents, sizeof grid->extents);
-    bool done = create_checked(file, name, grid->axes + stacked, extents + !stacked, checksum) &&
+    bool done = create_checked(file, name, grid->axes + stacked, extents + !stacked) &&
                 (!stacked || attach(file, name, 0, "component"));
     for (int i = 0; done && i < grid->axes; i++) {
         done = attach(file, name, i + stacked, model_axis_dataset(grid, i).text);
@@ -105,19 +112,29 @@ static bool write_dimensions(hid_t file, hid_t state, const sgnpca_solver *solve
     return done;
 }
 
-static bool write_results(hid_t file, const ModelLayout *layout)
+static bool create_results(hid_t file, const sgnpca_solver *solver)
+{
+    bool done = create_gridded(file, solver, "/components", true) &&
+                create_gridded(file, solver, "/mean", false) &&
+                create_checked(file, "/state/eigenvalues", 1, &solver->results.lambda.rows);
+    for (sgnpca_series series = 0; done && series < model_series_count(solver); series++) {
+        done = create_checked(file, MODEL_SERIES[series], 1, &solver->p) &&
+               attach(file, MODEL_SERIES[series], 0, "component");
+    }
+    return done;
+}
+
+static bool complete_results(hid_t file, const ModelLayout *layout)
 {
     const sgnpca_solver *solver = layout->solver;
-    bool done =
-        create_gridded(file, solver, "/components", true, layout->checksums[CHECKSUM_COMPONENTS]) &&
-        create_gridded(file, solver, "/mean", false, layout->checksums[CHECKSUM_MEAN]) &&
-        write_small(file, "/state/eigenvalues", solver->results.lambda);
+    bool done = set_checksum(file, "/components", layout->checksums[CHECKSUM_COMPONENTS]) &&
+                set_checksum(file, "/mean", layout->checksums[CHECKSUM_MEAN]) &&
+                fill_small(file, "/state/eigenvalues", solver->results.lambda);
     for (sgnpca_series series = 0; done && series < model_series_count(solver); series++) {
         for (int64_t j = 0; j < solver->p; j++) {
             layout->series.data[j] = results_value(solver, series, j);
         }
-        done = write_small(file, MODEL_SERIES[series], layout->series) &&
-               attach(file, MODEL_SERIES[series], 0, "component");
+        done = fill_small(file, MODEL_SERIES[series], layout->series);
     }
     return done;
 }
@@ -127,12 +144,11 @@ static bool write_summary(hid_t file, const sgnpca_solver *solver)
     static const char *const shown_notes[] = {"options", "inputs"};
     const int64_t format = MODEL_FORMAT, samples = solver_samples(solver);
     const char *rule = sgnpca_name(solver, SGNPCA_STEPSIZE_RULE);
-    const double total = sgnpca_measure(solver, SGNPCA_TOTAL_VARIANCE);
     bool done = h5_write_attribute(file, "format_version", H5T_NATIVE_INT64, &format) &&
                 h5_write_attribute(file, "n_samples", H5T_NATIVE_INT64, &samples) &&
                 h5_write_attribute(file, "n_features", H5T_NATIVE_INT64, &solver->n) &&
                 h5_write_attribute(file, "n_components", H5T_NATIVE_INT64, &solver->p) &&
-                h5_write_attribute(file, "total_variance", H5T_NATIVE_DOUBLE, &total) &&
+                h5_write_attribute(file, "total_variance", H5T_NATIVE_DOUBLE, &(double){0}) &&
                 h5_write_text(file, "method", sgnpca_name(solver, SGNPCA_METHOD)) &&
                 (!*rule || h5_write_text(file, "stepsize", rule)) &&
                 h5_write_text(file, "program_version", sgnpca_version());
@@ -143,9 +159,8 @@ static bool write_summary(hid_t file, const sgnpca_solver *solver)
     return done;
 }
 
-static bool write_state(hid_t file, hid_t state, const ModelLayout *layout)
+static bool write_state(hid_t file, hid_t state, sgnpca_solver *solver)
 {
-    sgnpca_solver *solver = layout->solver;
     const hid_t notes = H5Gcreate2(state, "notes", H5P_DEFAULT, H5P_DEFAULT, H5P_DEFAULT);
     bool done = notes >= 0 && write_guarded_text(state, "method", solver->options.method->name) &&
                 write_guarded_text(state, "stepsize", solver->options.rule) &&
@@ -162,12 +177,11 @@ static bool write_state(hid_t file, hid_t state, const ModelLayout *layout)
         done = h5_write_attribute(state, scalar->name, scalar->type, scalar->value);
     }
     const ModelArrays arrays = model_arrays(solver);
-    const uint64_t *checksum = layout->checksums + CHECKSUM_ARRAYS;
-    for (const ModelArray *array = arrays.items; done && array->name; array++, checksum++) {
+    for (const ModelArray *array = arrays.items; done && array->name; array++) {
         const int64_t extents[] = {array->columns, solver->n};
         done = !model_stores(*array) ||
-               (array->gridded ? create_gridded(file, solver, array->name, false, *checksum)
-                               : create_checked(file, array->name, 2, extents, *checksum));
+               (array->gridded ? create_gridded(file, solver, array->name, false)
+                               : create_checked(file, array->name, 2, extents));
     }
     return done;
 }
@@ -176,10 +190,25 @@ bool model_lay_out(hid_t file, const void *context)
 {
     const ModelLayout *layout = context;
     const hid_t state = H5Gcreate2(file, "state", H5P_DEFAULT, H5P_DEFAULT, H5P_DEFAULT);
-    const bool done = state >= 0 && write_summary(file, layout->solver) &&
-                      write_dimensions(file, state, layout->solver) &&
-                      (!layout->solver->results.valid || write_results(file, layout)) &&
-                      write_state(file, state, layout);
+    const bool done =
+        state >= 0 && write_summary(file, layout->solver) &&
+        write_dimensions(file, state, layout->solver) &&
+        (!model_has_results(layout->solver) || create_results(file, layout->solver)) &&
+        write_state(file, state, layout->solver);
     h5_release(state);
+    return done;
+}
+
+bool model_complete(hid_t file, const void *context)
+{
+    const ModelLayout *layout = context;
+    const double total = sgnpca_measure(layout->solver, SGNPCA_TOTAL_VARIANCE);
+    bool done = h5_change_attribute(file, "/", "total_variance", H5T_NATIVE_DOUBLE, &total) &&
+                (!model_has_results(layout->solver) || complete_results(file, layout));
+    const ModelArrays arrays = model_arrays(layout->solver);
+    const uint64_t *checksum = layout->checksums + CHECKSUM_ARRAYS;
+    for (const ModelArray *array = arrays.items; done && array->name; array++, checksum++) {
+        done = !model_stores(*array) || set_checksum(file, array->name, *checksum);
+    }
     return done;
 }

@@ -1,4 +1,6 @@
-/* sgnpca_save: checksums, then the layout by rank 0, then every rank's rows. */
+/* sgnpca_save: the layout by rank 0, then every rank's rows, then the small values by rank 0.
+ *
+ * The state goes first, so that the disk works while the checksums and the results are found. */
 #include "solver/model.h"
 #include "solver/results.h"
 
@@ -13,27 +15,8 @@ static H5Part result_part(const sgnpca_solver *solver, int64_t vector, Matrix co
     return (H5Part){"/components", VECTORS_FIRST, vector, solver->rows.first, column};
 }
 
-static sgnpca_status find_checksums(ModelLayout *layout, Matrix column)
+static sgnpca_status write_state(sgnpca_solver *solver, hid_t file)
 {
-    sgnpca_solver *solver = layout->solver;
-    for (int64_t j = 0; solver->results.valid && j <= solver->p; j++) {
-        layout->checksums[j < solver->p ? CHECKSUM_COMPONENTS : CHECKSUM_MEAN] +=
-            model_checksum(solver, result_part(solver, j, column));
-    }
-    const ModelArrays arrays = model_arrays(solver);
-    uint64_t *checksum = layout->checksums + CHECKSUM_ARRAYS;
-    for (const ModelArray *array = arrays.items; array->name; array++, checksum++) {
-        *checksum = model_stores(*array) ? model_checksum(solver, model_part(solver, *array)) : 0;
-    }
-    return team_reduce(&solver->team, layout->checksums, checksum - layout->checksums, MPI_UINT64_T,
-                       MPI_SUM);
-}
-
-static sgnpca_status write_rows(sgnpca_solver *solver, hid_t file, Matrix column)
-{
-    for (int64_t j = 0; solver->results.valid && j <= solver->p; j++) {
-        TRY(h5_write_part(&solver->team, file, result_part(solver, j, column)));
-    }
     const ModelArrays arrays = model_arrays(solver);
     for (const ModelArray *array = arrays.items; array->name; array++) {
         if (model_stores(*array)) {
@@ -43,21 +26,72 @@ static sgnpca_status write_rows(sgnpca_solver *solver, hid_t file, Matrix column
     return SGNPCA_OK;
 }
 
-static sgnpca_status write_file(sgnpca_solver *solver, const char *path, Matrix column)
+static sgnpca_status find_checksums(ModelLayout *layout)
 {
+    sgnpca_solver *solver = layout->solver;
+    const ModelArrays arrays = model_arrays(solver);
+    uint64_t *checksum = layout->checksums + CHECKSUM_ARRAYS;
+    for (const ModelArray *array = arrays.items; array->name; array++, checksum++) {
+        *checksum = model_stores(*array) ? model_checksum(solver, model_part(solver, *array)) : 0;
+    }
+    return team_reduce(&solver->team, layout->checksums, checksum - layout->checksums, MPI_UINT64_T,
+                       MPI_SUM);
+}
+
+static sgnpca_status write_results(ModelLayout *layout, hid_t file, Matrix column)
+{
+    sgnpca_solver *solver = layout->solver;
+    TRY(results_update(solver));
+    for (int64_t j = 0; j <= solver->p; j++) {
+        const H5Part part = result_part(solver, j, column);
+        TRY(h5_write_part(&solver->team, file, part));
+        layout->checksums[j < solver->p ? CHECKSUM_COMPONENTS : CHECKSUM_MEAN] +=
+            model_checksum(solver, part);
+    }
+    return SGNPCA_OK;
+}
+
+static sgnpca_status write_rows(ModelLayout *layout, const Output *output, hid_t file,
+                                Matrix column)
+{
+    sgnpca_solver *solver = layout->solver;
+    TRY(write_state(solver, file));
+    EarlySync sync;
+    output_begin_sync(output, &sync);
+    sgnpca_status status =
+        model_has_results(solver) ? write_results(layout, file, column) : SGNPCA_OK;
+    if (status == SGNPCA_OK) {
+        status = find_checksums(layout);
+    }
+    const sgnpca_status synced = output_end_sync(output, &sync, &solver->error);
+    return synced != SGNPCA_OK ? synced : status;
+}
+
+static sgnpca_status complete(ModelLayout *layout, const Output *output)
+{
+    sgnpca_solver *solver = layout->solver;
     Scratch scratch;
     TRY(solver_scratch(solver, solver->p, &scratch));
-    ModelLayout layout = {.solver = solver, .series = scratch_matrix(&scratch, solver->p, 1)};
-    TRY(find_checksums(&layout, column));
+    layout->series = scratch_matrix(&scratch, solver->p, 1);
+    return h5_amend(&solver->team, output, model_complete, layout);
+}
 
+static sgnpca_status write_file(sgnpca_solver *solver, const char *path, Matrix column)
+{
+    Team *team = &solver->team;
+    ModelLayout layout = {.solver = solver};
     Output output;
-    TRY(output_begin(&solver->team, path, &output));
+    TRY(output_begin(team, path, &output));
     hid_t file;
-    sgnpca_status status = h5_create(&solver->team, &output, model_lay_out, &layout, &file);
+    sgnpca_status status = h5_create(team, &output, model_lay_out, &layout, &file);
     if (status == SGNPCA_OK) {
-        status = write_rows(solver, file, column);
+        status = write_rows(&layout, &output, file, column);
     }
-    return h5_finish(&solver->team, &output, file, status);
+    status = h5_close(team, &output, file, status);
+    if (status == SGNPCA_OK) {
+        status = complete(&layout, &output);
+    }
+    return output_finish(team, &output, status);
 }
 
 sgnpca_status sgnpca_save(sgnpca_solver *solver, const char *path)
@@ -68,7 +102,6 @@ sgnpca_status sgnpca_save(sgnpca_solver *solver, const char *path)
         return FAIL(&solver->error, SGNPCA_ERROR_ORDER,
                     "the exact decomposition cannot be saved before its pass has ended");
     }
-    TRY(solver_samples(solver) > 0 ? results_update(solver) : SGNPCA_OK);
 
     Matrix column = {0};
     TRY(solver_allocate(solver, 1, &column));

@@ -76,9 +76,10 @@ sgnpca_status results_find_axes(sgnpca_solver *solver, const State *state, Matri
 static double component_entry(const sgnpca_solver *solver, int64_t row, int64_t component)
 {
     const State *state = &solver->results.state;
-    return screen_is_masked(solver, state, row)
-               ? NAN
-               : *entry(state->X, row, component) / solver_root_weight(solver, row);
+    const double value = *entry(state->X, row, component);
+    return screen_is_masked(solver, state, row) ? NAN
+           : solver->weights.data               ? value / solver_root_weight(solver, row)
+                                                : value;
 }
 
 /* Makes each component's largest entry positive; of equal ones, the first. */

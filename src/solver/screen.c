@@ -89,12 +89,6 @@ sgnpca_status screen_begin_filling(sgnpca_solver *solver)
     return solver->started ? screen_derive(solver) : SGNPCA_OK;
 }
 
-bool screen_is_masked(const sgnpca_solver *solver, const State *state, int64_t row)
-{
-    return (solver->factor.data && solver->factor.data[row] == 0) ||
-           (state->observed.data && state->tally.samples > 0 && state->observed.data[row] == 0);
-}
-
 sgnpca_status screen_count_masked(sgnpca_solver *solver, const State *state, int64_t *masked)
 {
     *masked = 0;

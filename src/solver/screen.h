@@ -26,7 +26,11 @@ sgnpca_status screen_derive(sgnpca_solver *solver);
 sgnpca_status screen_begin_filling(sgnpca_solver *solver);
 
 /* Local. Whether a row has no part in the components of `state`. */
-bool screen_is_masked(const sgnpca_solver *solver, const State *state, int64_t row);
+static inline bool screen_is_masked(const sgnpca_solver *solver, const State *state, int64_t row)
+{
+    return (solver->factor.data && solver->factor.data[row] == 0) ||
+           (state->observed.data && state->tally.samples > 0 && state->observed.data[row] == 0);
+}
 
 /* Collective. */
 sgnpca_status screen_count_masked(sgnpca_solver *solver, const State *state, int64_t *masked);

@@ -11,6 +11,11 @@ typedef struct {
     Error *error;
 } File;
 
+/* Equally spaced parts of a file. */
+typedef struct {
+    int64_t offset, bytes, step, count;
+} Stretches;
+
 sgnpca_status file_open(const char *path, Error *error, File *file);
 
 /* Also after a failed file_open. */

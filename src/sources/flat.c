@@ -39,6 +39,7 @@ static sgnpca_status set_up(Flat *flat, const Source *source)
     TRY(file_open(source->path, source->team->error, &flat->file));
     TRY(file_require(&flat->file, end_of_array(flat)));
     flat->layout.reversed_axes &= shape_long_axes(&flat->shape) > 1;
+    flat->mappable = window_suits(&flat->file);
     flat->buffer = malloc(BUFFER_BYTES);
     bool allocated = flat->buffer != NULL;
     if (is_transposed(flat)) {
@@ -66,6 +67,7 @@ sgnpca_status flat_open(Source *source, const FlatLayout *layout, Flat **flat)
         flat_close(*flat);
         *flat = NULL;
     }
+    source->flat = *flat;
     return status;
 }
 

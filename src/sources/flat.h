@@ -2,6 +2,7 @@
 #pragma once
 
 #include "sources/decode.h"
+#include "sources/window.h"
 
 /* Feature f of sample s is at byte offset + s * sample_step + f * feature_step. */
 typedef struct {
@@ -13,11 +14,13 @@ typedef struct {
 /* Of a whole array in C or Fortran order, once shape_from_array has divided it into samples. */
 FlatLayout flat_array_layout(const Source *source, Encoding encoding, int64_t offset, bool fortran);
 
-typedef struct Flat Flat;
-
 /* Local. Needs the source's facts, and refuses a file that is too short for them. */
 sgnpca_status flat_open(Source *source, const FlatLayout *layout, Flat **flat);
 sgnpca_status flat_read(Flat *flat, int64_t first, Rows rows, Destination into);
+
+/* In place of flat_read, where that pays: opens the window on the samples, and points *into at it.
+ */
+bool flat_lend(Flat *flat, int64_t first, Rows rows, Window *window, Destination *into);
 
 /* Accepts null. */
 void flat_close(Flat *flat);

@@ -200,3 +200,22 @@ sgnpca_status flat_read(Flat *flat, int64_t first, Rows rows, Destination into)
     }
     return SGNPCA_OK;
 }
+
+bool flat_lend(Flat *flat, int64_t first, Rows rows, Window *window, Destination *into)
+{
+    const FlatLayout *layout = &flat->layout;
+    const int64_t size = layout->encoding.element.size;
+    const Stretches samples = {position(flat, first, rows.first), rows.count * size,
+                               layout->sample_step, into->count};
+    const bool usable = encoding_is_native(&layout->encoding, into->type) &&
+                        layout->feature_step == size && !layout->reversed_axes &&
+                        samples.offset % size == 0 && samples.step % size == 0;
+    const bool pays =
+        flat->mappable && samples.bytes >= SHORTEST_MAPPED && samples.count <= MOST_MAPPED;
+    if (!usable || !pays || !window_open(window, &flat->file, samples)) {
+        return false;
+    }
+    into->data = window->data;
+    into->stride = window->pitch / size;
+    return true;
+}

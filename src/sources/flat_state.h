@@ -6,17 +6,20 @@
 #include "sources/shape.h"
 
 enum {
-    BUFFER_BYTES = 256 << 10, /* stored values on their way to `decode`: fits the second cache */
-    SMALL_GAP = 4 << 10,      /* costs less to read through than another system call does */
-    AHEAD_BYTES = 64 << 20,   /* decoded samples, where the file has the sample axis fastest */
-    AHEAD_SAMPLES = 512,      /* more would save few system calls, and miss the cache */
-    TILE_FEATURES = 32,       /* at least so many are transposed together */
+    BUFFER_BYTES = 256 << 10,    /* stored values on their way to `decode`: fits the second cache */
+    SMALL_GAP = 4 << 10,         /* costs less to read through than another system call does */
+    SHORTEST_MAPPED = 128 << 10, /* bytes of a sample: fewer are copied sooner than mapped */
+    MOST_MAPPED = 4096,          /* samples: a process may have only so many mappings */
+    AHEAD_BYTES = 64 << 20,      /* decoded samples, where the file has the sample axis fastest */
+    AHEAD_SAMPLES = 512,         /* more would save few system calls, and miss the cache */
+    TILE_FEATURES = 32,          /* at least so many are transposed together */
     SHUFFLE_VALUES = 256 << 10,
     SHUFFLE_SAMPLES = 512
 };
 
 struct Flat {
     File file;
+    bool mappable;
     FlatLayout layout;
     Shape shape;
     int64_t samples;

@@ -75,6 +75,7 @@ typedef struct {
 } SourceFacts;
 
 typedef struct Format Format;
+typedef struct Flat Flat;
 
 typedef struct {
     const char *path;
@@ -84,6 +85,7 @@ typedef struct {
     SourceFacts facts;
     AxisLabel labels[SGNPCA_MAX_AXES];
     void *state;     /* the format's own */
+    Flat *flat;      /* set by flat_open: all samples are then read from it, as they are */
     double deadline; /* by clock_seconds: when a read stops waiting for a pipe */
     bool stalled;    /* whether the latest read did stop waiting */
 } Source;

@@ -1,44 +1,15 @@
-#include "sources/stream.h"
+/* Opens the inputs, and checks that they make one stream. */
+#include "sources/stream_state.h"
 
-#include "core/clock.h"
-#include "sources/file.h"
-#include "sources/formats.h"
 #include "sources/shape.h"
 
-#include <inttypes.h>
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
-enum { NO_INPUT = -1, DISCARD_VALUES = 1 << 18 };
+enum { NO_INPUT = -1 };
 
-typedef struct {
-    const char *name;
-    const Format *format;
-    Stamp stamp;
-    SourceFacts facts;
-    int64_t length; /* its samples; for a pipe, SAMPLES_UNKNOWN until it has ended */
-} Input;
-
-struct Stream {
-    Team *team;
-    const SourceOptions *options;
-    Input *inputs;
-    int count;
-    StreamFacts facts;
-    AxisLabel labels[SGNPCA_MAX_AXES];
-    double patience;
-
-    Source source; /* one input at most is open, however many there are */
-    int open;
-
-    /* The next sample is number `index` of input `current`, and number `position` of all. */
-    int current;
-    int64_t index, position;
-    bool entered; /* whether `current` is open and has been found unchanged */
-};
-
-static sgnpca_status about(const Stream *stream, int input, sgnpca_status status)
+sgnpca_status stream_about(const Stream *stream, int input, sgnpca_status status)
 {
     if (status != SGNPCA_OK) {
         const char *name = stream->inputs[input].name;
@@ -66,8 +37,7 @@ static void close_source(Stream *stream)
     }
 }
 
-/* Agreed. */
-static sgnpca_status open_source(Stream *stream, int input)
+sgnpca_status stream_open_source(Stream *stream, int input)
 {
     close_source(stream);
     stream->source = (Source){.path = stream->inputs[input].name,
@@ -107,7 +77,7 @@ static sgnpca_status check_input(Stream *stream, int number, int *model)
     StreamFacts *facts = &stream->facts;
     Error *error = stream->team->error;
     TRY(format_identify(stream->team, input->name, stream->options, &input->format, &input->stamp));
-    TRY(open_source(stream, number));
+    TRY(stream_open_source(stream, number));
     input->facts = stream->source.facts;
     input->length = input->facts.samples;
     TRY(check_names(stream, number));
@@ -138,11 +108,11 @@ static sgnpca_status check_input(Stream *stream, int number, int *model)
     return SGNPCA_OK;
 }
 
-static sgnpca_status refuse_empty(const Stream *stream)
+sgnpca_status stream_refuse_empty(const Stream *stream)
 {
-    return about(stream, 0,
-                 FAIL(stream->team->error, SGNPCA_ERROR_DATA, "holds no samples%s",
-                      stream->count > 1 ? ", nor does any other input" : ""));
+    return stream_about(stream, 0,
+                        FAIL(stream->team->error, SGNPCA_ERROR_DATA, "holds no samples%s",
+                             stream->count > 1 ? ", nor does any other input" : ""));
 }
 
 static sgnpca_status check_inputs(Stream *stream, const char *const *names)
@@ -150,12 +120,12 @@ static sgnpca_status check_inputs(Stream *stream, const char *const *names)
     int model = 0;
     for (int i = 0; i < stream->count; i++) {
         stream->inputs[i].name = names[i];
-        TRY(about(stream, i, check_input(stream, i, &model)));
+        TRY(stream_about(stream, i, check_input(stream, i, &model)));
     }
     StreamFacts *facts = &stream->facts;
     facts->features = shape_features(&facts->shape);
     facts->rows = rows_even_split(facts->features, stream->team->rank, stream->team->size);
-    return facts->samples == 0 ? refuse_empty(stream) : SGNPCA_OK;
+    return facts->samples == 0 ? stream_refuse_empty(stream) : SGNPCA_OK;
 }
 
 sgnpca_status stream_open(Team *team, const char *const *inputs, int count,
@@ -191,6 +161,7 @@ sgnpca_status stream_open(Team *team, const char *const *inputs, int count,
 void stream_close(Stream *stream)
 {
     if (stream != NULL) {
+        window_close(&stream->window);
         close_source(stream);
         free_labels(stream->labels);
         free(stream->inputs);
@@ -206,139 +177,3 @@ const SourceFacts *stream_input_facts(const Stream *stream, int input)
 }
 
 void stream_set_patience(Stream *stream, double seconds) { stream->patience = seconds; }
-
-bool stream_ended(const Stream *stream) { return stream->current == stream->count; }
-
-/* Agreed. */
-static sgnpca_status enter_input(Stream *stream)
-{
-    const Input *input = &stream->inputs[stream->current];
-    TRY(stamp_check(stream->team, input->name, input->stamp));
-    if (stream->open != stream->current) {
-        TRY(open_source(stream, stream->current));
-    }
-    const SourceFacts *now = &stream->source.facts;
-    if (now->samples != input->facts.samples || !shapes_agree(&now->shape, &input->facts.shape)) {
-        return FAIL(stream->team->error, SGNPCA_ERROR_IO,
-                    "has changed its shape since the inputs were checked");
-    }
-    stream->entered = true;
-    return SGNPCA_OK;
-}
-
-/* Counts samples of the current input as read, and moves on to an input that has more. */
-static void advance(Stream *stream, int64_t samples)
-{
-    stream->index += samples;
-    stream->position += samples;
-    while (!stream_ended(stream) && stream->index == stream->inputs[stream->current].length) {
-        stream->current++;
-        stream->index = 0;
-        stream->entered = false;
-    }
-}
-
-/* Reads from the current input alone. A failure is agreed if the ranks are about to go on to the
- * next one together. */
-static sgnpca_status read_input(Stream *stream, Destination into, double deadline, int64_t *count)
-{
-    if (!stream->entered) {
-        TRY(enter_input(stream));
-    }
-    Input *input = &stream->inputs[stream->current];
-    Source *source = &stream->source;
-    const int64_t wanted = into.count;
-    if (input->length != SAMPLES_UNKNOWN) {
-        into.count = smaller(wanted, input->length - stream->index);
-    }
-    *count = into.count;
-    source->deadline = deadline;
-    const sgnpca_status status =
-        source->format->read(source, stream->index, stream->facts.rows, into, count);
-    if (status == SGNPCA_OK && *count < into.count && !source->stalled) {
-        input->length = stream->index + *count;
-    }
-    return into.count < wanted ? team_agree(stream->team, status) : status;
-}
-
-static sgnpca_status read_until(Stream *stream, Destination into, double deadline, int64_t *count)
-{
-    *count = 0;
-    advance(stream, 0);
-    for (bool stalled = false; *count < into.count && !stream_ended(stream) && !stalled;) {
-        int64_t got = 0;
-        TRY(about(stream, stream->current,
-                  read_input(stream, destination_at(into, *count, 0), deadline, &got)));
-        stalled = stream->source.stalled;
-        *count += got;
-        advance(stream, got);
-    }
-    return stream_ended(stream) && stream->position == 0 ? refuse_empty(stream) : SGNPCA_OK;
-}
-
-sgnpca_status stream_read(Stream *stream, Destination into, int64_t *count)
-{
-    return read_until(stream, into, clock_seconds() + stream->patience, count);
-}
-
-/* Agreed. Stops early at the pipe's end. */
-static sgnpca_status discard_from_pipe(Stream *stream, int64_t sample)
-{
-    Team *team = stream->team;
-    const int pipe = stream->current;
-    const int64_t rows = larger(1, stream->facts.rows.count);
-    const int64_t most = 1 + DISCARD_VALUES / stream->facts.features;
-    Destination bin = {malloc((size_t)(most * rows) * sizeof(float)), SGNPCA_FLOAT, most, rows};
-    sgnpca_status status =
-        team_agree(team, bin.data != NULL ? SGNPCA_OK : out_of_memory(team->error));
-    while (status == SGNPCA_OK && stream->position < sample && stream->current == pipe) {
-        int64_t got = 0;
-        bin.count = smaller(most, sample - stream->position);
-        status = team_agree(team, read_input(stream, bin, INFINITY, &got));
-        advance(stream, got);
-    }
-    free(bin.data);
-    return about(stream, pipe, status);
-}
-
-sgnpca_status stream_seek(Stream *stream, int64_t sample)
-{
-    if (sample < stream->position) {
-        if (stream->facts.samples == SAMPLES_UNKNOWN) {
-            return FAIL(stream->team->error, SGNPCA_ERROR_ORDER,
-                        "a pipe can be read only once; save its data to a file for further passes");
-        }
-        stream->current = 0;
-        stream->index = stream->position = 0;
-        stream->entered = false;
-    }
-    advance(stream, 0);
-    while (stream->position < sample && !stream_ended(stream)) {
-        const int64_t length = stream->inputs[stream->current].length;
-        if (length == SAMPLES_UNKNOWN) {
-            TRY(discard_from_pipe(stream, sample));
-        } else {
-            advance(stream, smaller(sample - stream->position, length - stream->index));
-        }
-    }
-    if (stream->position != sample) {
-        return FAIL(stream->team->error, SGNPCA_ERROR_DATA,
-                    "the inputs end after %" PRId64 " samples, before sample %" PRId64,
-                    stream->position, sample);
-    }
-    return SGNPCA_OK;
-}
-
-int stream_locate(const Stream *stream, int64_t sample, int64_t *index)
-{
-    int input = 0;
-    for (; input < stream->count - 1; input++) {
-        const int64_t length = stream->inputs[input].length;
-        if (length == SAMPLES_UNKNOWN || sample < length) {
-            break;
-        }
-        sample -= length;
-    }
-    *index = sample;
-    return input;
-}

@@ -31,6 +31,13 @@ const SourceFacts *stream_input_facts(const Stream *stream, int input);
  * again. *count is less than into.count only at the end of the stream. */
 sgnpca_status stream_read(Stream *stream, Destination into, int64_t *count);
 
+/* The same, but it may point *into at samples that the stream lends, until its next read. They must
+ * not be written to. */
+sgnpca_status stream_borrow(Stream *stream, Destination *into, int64_t *count);
+
+/* Local. Fails if lent samples were lost while they were in use, as the next read would. */
+sgnpca_status stream_verify(const Stream *stream);
+
 /* From now on a read waits at most this long for a pipe, and may so return fewer samples, or none,
  * before the end. stream_ended, the same on every rank, tells the two apart. */
 void stream_set_patience(Stream *stream, double seconds);

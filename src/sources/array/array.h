@@ -1,14 +1,8 @@
 /* An array of any number of axes that a library reads box by box: HDF5 and NetCDF have them. */
 #pragma once
 
+#include "sources/array/box.h"
 #include "sources/decode.h"
-
-/* HDF5's limit. */
-enum { ARRAY_MAX_AXES = 32 };
-
-typedef struct {
-    int64_t start[ARRAY_MAX_AXES], count[ARRAY_MAX_AXES];
-} Box;
 
 /* Copies a box's stored values, in C order. A null box only joins a collective transfer. */
 typedef sgnpca_status (*BoxReader)(Source *source, const Box *box, void *stored);

@@ -11,8 +11,6 @@ enum { SMALL_BAND = 1 << 20, PLAIN_BAND = 64 << 20, LARGEST_BAND = 1 << 30 };
 /* About what the stream asks for at a time. */
 enum { USUAL_SAMPLES = 32 };
 
-static int64_t divide_up(int64_t a, int64_t b) { return a / b + (a % b != 0); }
-
 /* Whether the features lie at even distances, as they do unless their axes are in another order
  * or one of them is NetCDF's record axis. */
 static bool find_flat_layout(const Array *array, FlatLayout *layout)

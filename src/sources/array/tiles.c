@@ -75,28 +75,6 @@ static int64_t box_bytes(const Array *array, const int64_t *counts)
     return bytes;
 }
 
-static bool box_intersect(int axes, const Box *a, const Box *b, Box *common)
-{
-    for (int i = 0; i < axes; i++) {
-        common->start[i] = larger(a->start[i], b->start[i]);
-        common->count[i] =
-            smaller(a->start[i] + a->count[i], b->start[i] + b->count[i]) - common->start[i];
-        if (common->count[i] <= 0) {
-            return false;
-        }
-    }
-    return true;
-}
-
-static void box_include(int axes, Box *hull, const Box *box)
-{
-    for (int i = 0; i < axes; i++) {
-        const int64_t end = larger(hull->start[i] + hull->count[i], box->start[i] + box->count[i]);
-        hull->start[i] = smaller(hull->start[i], box->start[i]);
-        hull->count[i] = end - hull->start[i];
-    }
-}
-
 /* The feature axis, longer than 1, along which features lie `stride` apart; or -1. */
 static int axis_of_stride(const Array *array, int64_t stride)
 {
@@ -144,21 +122,6 @@ static void choose_tile(Job *job)
             tile[i] = used[i] = (used[i] + 1) / 2;
         }
     }
-}
-
-/* Steps `at` through a box in C order, `steps` at a time and aligned to them; a step of 0 counts as
- * 1. False at the end. */
-static bool advance(int axes, const Box *box, const int64_t *steps, int64_t *at)
-{
-    for (int i = axes - 1; i >= 0; i--) {
-        const int64_t step = larger(steps[i], 1);
-        at[i] += step - at[i] % step;
-        if (at[i] < box->start[i] + box->count[i]) {
-            return true;
-        }
-        at[i] = box->start[i];
-    }
-    return false;
 }
 
 /* Consecutive features at even distances in a tile, for each of its samples. */
@@ -226,7 +189,7 @@ static void decode_tile(const Job *job, const Box *tile, const char *stored)
             run.features.first += at[i] * array->strides[i];
         }
         decode_run(job, run, stored + offset);
-    } while (advance(array->axes, &starts, singly, at));
+    } while (box_advance(array->axes, &starts, singly, at));
 }
 
 /* The part that is needed of the tile around `at`, in box `k`. False if an earlier box had it. */
@@ -280,7 +243,7 @@ static sgnpca_status read_boxes(Job *job, Scratch *scratch)
             if (needed_part(job, k, at.start, &part)) {
                 TRY(read_tile(job, &part, scratch));
             }
-        } while (advance(job->array->axes, &job->boxes[k], job->tile, at.start));
+        } while (box_advance(job->array->axes, &job->boxes[k], job->tile, at.start));
     }
     return SGNPCA_OK;
 }

@@ -3,6 +3,7 @@
 #include "sources/file.h"
 #include "sources/hdf5/choose.h"
 #include "sources/hdf5/elsewhere.h"
+#include "sources/hdf5/inflate.h"
 #include "sources/hdf5/scales.h"
 #include "sources/hdf5/sparse.h"
 
@@ -20,6 +21,7 @@ typedef struct {
     FilterNames filters;
     int64_t source_files, opened_at; /* of a virtual dataset; a sample */
     Reader reader;
+    Inflater *inflater;
     Sparse *sparse;
 } Hdf5;
 
@@ -104,7 +106,9 @@ static sgnpca_status read_box(Source *source, const Box *box, void *stored)
             TRY(reopen(source, hdf5));
         }
     }
-    return dataset_read(source, hdf5->object, hdf5->type, hdf5->transfer, box, stored);
+    return inflater_read(hdf5->inflater, box, stored)
+               ? SGNPCA_OK
+               : dataset_read(source, hdf5->object, hdf5->type, hdf5->transfer, box, stored);
 }
 
 static const char *format_name(const Hdf5 *hdf5)
@@ -205,6 +209,7 @@ static sgnpca_status hdf5_open(Source *source)
     if (source->options->collective && team->size > 1) {
         TRY(go_collective(source, hdf5));
     }
+    hdf5->inflater = inflater_create(hdf5->object, hdf5->type, array);
     return reader_open(&hdf5->reader, source, array);
 }
 
@@ -222,6 +227,7 @@ static void hdf5_close(Source *source)
     Hdf5 *hdf5 = source->state;
     if (hdf5) {
         reader_close(&hdf5->reader);
+        inflater_destroy(hdf5->inflater);
         sparse_close(hdf5->sparse);
         h5_release(hdf5->transfer);
         h5_release(hdf5->type);
