@@ -41,6 +41,13 @@ static void choose_session_folder(void)
     setenv("OMPI_MCA_orte_top_session_dir", folder, 0);
 }
 
+static bool is_one_node_without_fabric(void)
+{
+    const char *here = getenv("OMPI_COMM_WORLD_LOCAL_SIZE"), *all = getenv("OMPI_COMM_WORLD_SIZE");
+    return here && all && strcmp(here, all) == 0 && access("/sys/class/infiniband", F_OK) != 0 &&
+           access("/sys/class/cxi", F_OK) != 0 && access("/sys/class/gni", F_OK) != 0;
+}
+
 void launch_set_defaults(void)
 {
     if (!launched_rank()) {
@@ -48,6 +55,9 @@ void launch_set_defaults(void)
         setenv("OMPI_MCA_ess_singleton_isolated", "1", 0);
         setenv("OMPI_MCA_pml", "ob1", 0);
         choose_session_folder();
+    } else if (is_one_node_without_fabric() && !getenv("OMPI_MCA_pml")) {
+        /* These take 0.2 s to find that their hardware is absent. */
+        setenv("OMPI_MCA_mtl", "^psm,psm2,ofi", 0);
     }
     if (openblas_set_num_threads && !getenv("OPENBLAS_NUM_THREADS") && !getenv("OMP_NUM_THREADS")) {
         openblas_set_num_threads(1);

@@ -2,6 +2,7 @@
 #include "sources/flat_state.h"
 
 #include <string.h>
+#include <sys/resource.h>
 
 static int64_t position(const Flat *flat, int64_t sample, int64_t feature)
 {
@@ -201,6 +202,15 @@ sgnpca_status flat_read(Flat *flat, int64_t first, Rows rows, Destination into)
     return SGNPCA_OK;
 }
 
+/* A disk delivers sooner to long reads than to the faults of a mapping. */
+static bool came_from_cache(Flat *flat)
+{
+    struct rusage usage;
+    const long before = flat->disk_reads;
+    flat->disk_reads = getrusage(RUSAGE_SELF, &usage) == 0 ? usage.ru_inblock : 0;
+    return before < 0 || flat->disk_reads == before;
+}
+
 bool flat_lend(Flat *flat, int64_t first, Rows rows, Window *window, Destination *into)
 {
     const FlatLayout *layout = &flat->layout;
@@ -212,7 +222,7 @@ bool flat_lend(Flat *flat, int64_t first, Rows rows, Window *window, Destination
                         samples.offset % size == 0 && samples.step % size == 0;
     const bool pays =
         flat->mappable && samples.bytes >= SHORTEST_MAPPED && samples.count <= MOST_MAPPED;
-    if (!usable || !pays || !window_open(window, &flat->file, samples)) {
+    if (!usable || !pays || !came_from_cache(flat) || !window_open(window, &flat->file, samples)) {
         return false;
     }
     into->data = window->data;
