@@ -14,6 +14,7 @@ typedef struct {
     const double *gain; /* of each sample, unless frozen: sqrt(1 - 1 / weight) */
     const double *rate; /* likewise: 1 / weight */
     bool advance;       /* whether to store the mean and `observed` */
+    bool adds;          /* whether the update adds to its output */
     int64_t tile_rows;
     int64_t span_end; /* the row at which the lookahead is aimed anew */
     Lookahead lookahead;
@@ -30,7 +31,7 @@ typedef struct {
     int64_t gram_rows, update_rows; /* of a tile; each divides TILE_ROWS_LIMIT */
 
     /* A <- its rows of the packed samples, from row `first` on. */
-    void (*pack)(const Sweep *sweep, int64_t first, Matrix A);
+    void (*pack)(Sweep *sweep, int64_t first, Matrix A);
 
     /* Adds the tile's share to the entries of H that are asked for. May overwrite Z. */
     void (*gram)(Sweep *sweep, Tile tile, unsigned parts, Matrix H);
@@ -38,7 +39,7 @@ typedef struct {
     /* Optional, once a sweep: copies C into `room`, in the order in which `update` reads it. */
     Matrix (*arrange)(Matrix C, double *room);
 
-    /* out <- Z C. */
+    /* out <- Z C, or out plus that. */
     void (*update)(Sweep *sweep, Tile tile, Matrix C, Matrix out);
 } Engine;
 
@@ -46,4 +47,4 @@ typedef struct {
 extern const Engine portable_engine, avx2_engine, avx512_engine;
 
 /* An engine's `pack` in plain C, for every kind of intake and up to TILE_ROWS_LIMIT rows. */
-void pack_plain(const Sweep *sweep, int64_t first, Matrix A);
+void pack_plain(Sweep *sweep, int64_t first, Matrix A);

@@ -158,25 +158,42 @@ void kernel_gram(Kernel *kernel, const Block *block, unsigned parts, Matrix H)
     }
 }
 
-void kernel_update(Kernel *kernel, const Block *block, Matrix C, Matrix out)
+static void update(Kernel *kernel, const Block *block, Matrix C, Matrix out, bool adds)
 {
-    Sweep sweep = start_sweep(kernel, block, block->intake.advance, kernel->engine->update_rows);
-    if (kernel->engine->arrange) {
-        C = kernel->engine->arrange(C, kernel->coefficients.data);
+    const Engine *engine = kernel->engine;
+    Sweep sweep = start_sweep(kernel, block, block->intake.advance, engine->update_rows);
+    sweep.adds = adds;
+    if (engine->arrange) {
+        C = engine->arrange(C, kernel->coefficients.data);
     }
     for (int64_t first = 0; first < block->X.rows; first += sweep.tile_rows) {
-        const Tile tile = pack_tile(kernel, &sweep, first);
+        Tile tile = pack_tile(kernel, &sweep, first);
+        if (adds) {
+            tile.Z = matrix_columns(tile.Z, tile.X.columns, block->samples.count);
+            tile.X.columns = 0;
+        }
         if (out.columns > 0) {
-            kernel->engine->update(&sweep, tile, C, matrix_rows(out, first, tile.Z.rows));
+            engine->update(&sweep, tile, C, matrix_rows(out, first, tile.Z.rows));
         }
     }
+}
+
+void kernel_update(Kernel *kernel, const Block *block, Matrix C, Matrix out)
+{
+    update(kernel, block, C, out, false);
+}
+
+void kernel_add(Kernel *kernel, const Block *block, Matrix C)
+{
+    update(kernel, block, C, block->X, true);
 }
 
 void kernel_pack(Kernel *kernel, const Block *block, Matrix out)
 {
     const double start = clock_seconds();
-    const Sweep sweep = start_sweep(kernel, block, block->intake.advance, TILE_ROWS_LIMIT);
+    Sweep sweep = start_sweep(kernel, block, block->intake.advance, TILE_ROWS_LIMIT);
     const int64_t rows = block->X.rows, b = block->samples.count, tile = sweep.tile_rows;
+    lookahead_aim(&sweep.lookahead, block, 0, 0);
     for (int64_t first = 0; first < rows && b > 0; first += tile) {
         const Matrix A = {entry(out, first, 0), smaller(tile, rows - first), b, out.stride};
         kernel->engine->pack(&sweep, first, A);

@@ -31,7 +31,7 @@ typedef struct {
     double weight;        /* of the samples before this block */
     double forget;
     bool center, frozen, fill;
-    bool advance; /* whether kernel_update and kernel_pack store the new mean and `observed` */
+    bool advance; /* whether any sweep but kernel_gram stores the new mean and `observed` */
 } Intake;
 
 /* X.rows is the number of local rows, even where X has no columns. Either part may be empty. */
@@ -63,6 +63,9 @@ void kernel_gram(Kernel *kernel, const Block *block, unsigned parts, Matrix H);
 
 /* out <- Z C. `out` may share columns with X. */
 void kernel_update(Kernel *kernel, const Block *block, Matrix C, Matrix out);
+
+/* X <- X + A C. */
+void kernel_add(Kernel *kernel, const Block *block, Matrix C);
 
 /* out <- A. */
 void kernel_pack(Kernel *kernel, const Block *block, Matrix out);

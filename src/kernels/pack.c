@@ -57,7 +57,7 @@ static void scale(const double *factor, int64_t rows, double *z)
     }
 }
 
-void pack_plain(const Sweep *sweep, int64_t first, Matrix A)
+void pack_plain(Sweep *sweep, int64_t first, Matrix A)
 {
     const Intake *intake = &sweep->block->intake;
     const bool own_weights = intake->fill && !intake->frozen;

@@ -39,7 +39,6 @@ static void gram(Sweep *sweep, Tile tile, unsigned parts, Matrix H)
 /* The stride of `out` need not fit BLAS's int, so the product goes by way of a small buffer. */
 static void update(Sweep *sweep, Tile tile, Matrix C, Matrix out)
 {
-    (void)sweep;
     const Matrix Z = tile.Z;
     matrix_copy(tile.X, Z);
     enum { WIDTH = 32 };
@@ -48,7 +47,11 @@ static void update(Sweep *sweep, Tile tile, Matrix C, Matrix out)
         const int64_t width = smaller(WIDTH, out.columns - j);
         const Matrix product = matrix_view(buffer, Z.rows, width);
         multiply(1, Z, matrix_columns(C, j, width), 0, product);
-        matrix_copy(product, matrix_columns(out, j, width));
+        if (sweep->adds) {
+            matrix_add(matrix_columns(out, j, width), 1, product);
+        } else {
+            matrix_copy(product, matrix_columns(out, j, width));
+        }
     }
 }
 

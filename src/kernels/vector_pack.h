@@ -10,7 +10,7 @@ INLINE Vector load_samples(Samples samples, int64_t index, bool floats)
                   : load((const double *)samples.data + index);
 }
 
-TEMPLATE void pack_strip(const Sweep *sweep, int64_t first, Matrix A, int vectors, bool floats)
+TEMPLATE void pack_strip(Sweep *sweep, int64_t first, Matrix A, int vectors, bool floats)
 {
     const Samples samples = sweep->block->samples;
     const Intake intake = sweep->block->intake;
@@ -20,7 +20,9 @@ TEMPLATE void pack_strip(const Sweep *sweep, int64_t first, Matrix A, int vector
     for (int v = 0; v < vectors; v++) {
         mean[v] = load(intake.mean + first + v * LANES);
     }
+    Cursor cursor = sweep->lookahead.cursor;
     for (int64_t j = 0; j < A.columns; j++) {
+        cursor = lookahead_step(cursor);
         const int64_t start = first + j * samples.stride;
         UNROLL
         for (int v = 0; v < vectors; v++) {
@@ -51,6 +53,8 @@ TEMPLATE void pack_strip(const Sweep *sweep, int64_t first, Matrix A, int vector
             store(entry(A, v * LANES, j), z[v]);
         }
     }
+    sweep->lookahead.cursor = cursor;
+    sweep->lookahead.steps += A.columns;
     if (sweep->advance) {
         UNROLL
         for (int v = 0; v < vectors; v++) {
@@ -87,7 +91,7 @@ static TARGET void pack_with_gaps(const Sweep *sweep, int64_t first, Matrix A)
 }
 
 /* Goes on from row `done` of A while whole strips are left, and returns the row it reached. */
-TEMPLATE int64_t pack_strips(const Sweep *sweep, int64_t first, Matrix A, int64_t done, int vectors)
+TEMPLATE int64_t pack_strips(Sweep *sweep, int64_t first, Matrix A, int64_t done, int vectors)
 {
     for (; done + vectors * LANES <= A.rows; done += vectors * LANES) {
         const Matrix strip = matrix_rows(A, done, vectors * LANES);
@@ -100,7 +104,7 @@ TEMPLATE int64_t pack_strips(const Sweep *sweep, int64_t first, Matrix A, int64_
     return done;
 }
 
-static TARGET void pack(const Sweep *sweep, int64_t first, Matrix A)
+static TARGET void pack(Sweep *sweep, int64_t first, Matrix A)
 {
     int64_t done = 0;
     if (sweep->block->intake.fill) {

@@ -18,6 +18,7 @@ typedef struct {
     const double *C; /* the group's columns, row by row */
     int64_t depth;
     Matrix out; /* from the strip's first row on */
+    bool adds;
     Lookahead *lookahead;
 } StripSums;
 
@@ -36,6 +37,15 @@ TEMPLATE void add_term(Vector sum[LANES][STRIP_VECTORS], const double *z, const 
         for (int v = 0; v < vectors; v++) {
             sum[j][v] = multiply_add(column[v], factor, sum[j][v]);
         }
+    }
+}
+
+INLINE void put(double *to, int64_t lanes, bool add, Vector sum)
+{
+    if (lanes >= LANES) {
+        store(to, add ? load(to) + sum : sum);
+    } else {
+        store_first(to, lanes, add ? load_first(to, lanes) + sum : sum);
     }
 }
 
@@ -66,20 +76,15 @@ TEMPLATE void form_strip(const StripSums *sums, int vectors, int width)
     sums->lookahead->cursor = cursor;
     sums->lookahead->steps += sums->depth / TURN;
 
-    const int64_t last = vectors - 1, stride = sums->out.stride;
-    const int64_t last_lanes = smaller(sums->out.rows - last * LANES, LANES);
+    const int64_t stride = sums->out.stride, last_lanes = sums->out.rows - (vectors - 1) * LANES;
+    const bool adds = sums->adds;
     double *to = sums->out.data;
     UNROLL
     for (int j = 0; j < width; j++, to += stride) {
         __asm__("" : "+r"(to)); /* one pointer for all columns */
         UNROLL
-        for (int v = 0; v < last; v++) {
-            store(to + v * LANES, sum[j][v]);
-        }
-        if (last_lanes == LANES) {
-            store(to + last * LANES, sum[j][last]);
-        } else {
-            store_first(to + last * LANES, last_lanes, sum[j][last]);
+        for (int v = 0; v < vectors; v++) {
+            put(to + v * LANES, v + 1 < vectors ? LANES : last_lanes, adds, sum[j][v]);
         }
     }
 }
@@ -128,8 +133,8 @@ static TARGET void update(Sweep *sweep, Tile tile, Matrix C, Matrix out)
         width = group_width(out.columns - j, LANES);
         for (int64_t i = 0; i < out.rows; i += STRIP_VECTORS * LANES) {
             const Matrix rest = {entry(out, i, j), out.rows - i, width, out.stride};
-            const StripSums sums = {tile.Z.data + i, entry(C, 0, j), C.rows, rest,
-                                    &sweep->lookahead};
+            const StripSums sums = {tile.Z.data + i, entry(C, 0, j),   C.rows, rest,
+                                    sweep->adds,     &sweep->lookahead};
             strips[smaller(divide_up(rest.rows, LANES), STRIP_VECTORS)][width](&sums);
         }
     }

@@ -69,4 +69,5 @@ const Method guarded_method = {
     .step = guarded_step,
     .self_starting = true,
     .needs_K = true,
+    .may_postpone = true,
 };

@@ -49,14 +49,5 @@ void step_add_batch(const Step *step, double factor, Matrix B)
 bool step_cancels(const Step *step, Matrix G)
 {
     const double tolerated = 1e4; /* of the sixteen digits of G, four may go */
-    for (int64_t j = 0; j < step->X.columns && !step->fresh; j++) {
-        double terms = 0;
-        for (int64_t i = 0; i < step->X.rows; i++) {
-            terms += *entry(step->X, i, j) * *entry(step->H, i, i) * *entry(step->X, i, j);
-        }
-        if (terms > tolerated * *entry(G, j, j)) {
-            return true;
-        }
-    }
-    return false;
+    return !step->fresh && columns_cancel(step->H, step->X, G, tolerated);
 }

@@ -45,7 +45,8 @@ typedef struct {
     void (*settle)(const Step *step, Scratch scratch);
     bool self_starting; /* from X = 0, and with extra columns by default */
     bool takes_stepsize, keeps_before, orthonormal;
-    bool needs_K; /* even in a block of one batch */
+    bool needs_K;      /* even in a block of one batch */
+    bool may_postpone; /* needs K, and its steps do not ask whether X is fresh */
 } Method;
 
 extern const Method guarded_method, sgn_method, adasgn_method, oja_method, adaoja_method;

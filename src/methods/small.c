@@ -69,6 +69,35 @@ void divide_by_gram(Matrix B, Matrix R)
     divide(B, R, CblasTrans);
 }
 
+/* LAPACK divides from the left, so it is given the transposes. */
+bool divide_by_square(Matrix B, Matrix S, Scratch scratch)
+{
+    const int order = (int)S.rows;
+    const Matrix St = scratch_matrix(&scratch, order, order),
+                 Bt = scratch_matrix(&scratch, order, B.rows);
+    matrix_transpose(S, St);
+    matrix_transpose(B, Bt);
+    const lapack_int failure =
+        LAPACKE_dgesv_work(LAPACK_COL_MAJOR, order, (int)B.rows, St.data, order,
+                           (lapack_int *)scratch.next, Bt.data, order);
+    matrix_transpose(Bt, B);
+    return failure == 0;
+}
+
+bool columns_cancel(Matrix H, Matrix C, Matrix G, double tolerated)
+{
+    for (int64_t j = 0; j < C.columns; j++) {
+        double terms = 0;
+        for (int64_t i = 0; i < C.rows; i++) {
+            terms += *entry(C, i, j) * *entry(H, i, i) * *entry(C, i, j);
+        }
+        if (terms > tolerated * *entry(G, j, j)) {
+            return true;
+        }
+    }
+    return false;
+}
+
 OrthRound orth_round(Matrix G, Matrix R)
 {
     double shift = 0;

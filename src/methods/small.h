@@ -29,6 +29,13 @@ double cholesky_independence(Matrix R, Matrix G);
 void divide_by_factor(Matrix B, Matrix R);
 void divide_by_gram(Matrix B, Matrix R);
 
+/* B <- B S^-1. False if S is singular. */
+bool divide_by_square(Matrix B, Matrix S, Scratch scratch);
+
+/* For H = Z^T Z and G = (Z C)^T (Z C): whether the squared length of some column of Z C is less
+ * than that of its terms by more than the `tolerated` factor. */
+bool columns_cancel(Matrix H, Matrix C, Matrix G, double tolerated);
+
 typedef enum { ORTH_FAILED, ORTH_AGAIN, ORTH_DONE } OrthRound;
 
 /* One round of shifted Cholesky QR: given G = Y^T Y, makes R so that Y R^-1 is nearer to the Q of

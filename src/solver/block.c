@@ -35,10 +35,11 @@ Block block_frozen(const sgnpca_solver *solver, Matrix X, Samples samples)
     return block;
 }
 
-unsigned block_parts(const sgnpca_solver *solver)
+unsigned block_parts(const sgnpca_solver *solver, const State *state)
 {
     const bool one_batch = solver->block == solver->options.batch;
-    return GRAM_XX | (solver->options.method->needs_K || !one_batch ? GRAM_AA : 0);
+    return (state->postponed > 0 ? 0 : GRAM_XX) |
+           (solver->options.method->needs_K || !one_batch ? GRAM_AA : 0);
 }
 
 sgnpca_status block_diverged(sgnpca_solver *solver)
@@ -75,16 +76,20 @@ sgnpca_status block_absorb(sgnpca_solver *solver, State *state, Samples samples)
             return block_diverged(solver);
         }
         const Block used = block_entering(solver, state, samples_part(samples, 0, decision.used));
-        const Matrix C =
-            matrix_rows(steps_coefficients(solver), 0, state->X.columns + decision.used);
-        exchange_update(solver, &used, C, state->X);
+        const int64_t x = state->X.columns;
+        const Matrix C = matrix_rows(steps_coefficients(solver), 0, x + decision.used);
+        if (decision.postponed) {
+            matrix_copy(matrix_rows(C, 0, x), state->mix);
+        }
+        exchange_update(solver, &used, decision.postponed ? matrix_rows(C, x, decision.used) : C);
+        state->postponed = decision.postponed ? state->postponed + 1 : 0;
         state->tally = decision.tally;
         if (decision.used == samples.count) {
             return SGNPCA_OK;
         }
         samples = samples_part(samples, decision.used, samples.count - decision.used);
         const Block rest = block_entering(solver, state, samples);
-        TRY(exchange_gram(solver, &rest, block_parts(solver), NULL));
+        TRY(exchange_gram(solver, &rest, block_parts(solver, state), NULL));
     }
 }
 
@@ -94,6 +99,6 @@ sgnpca_status block_absorb_pending(sgnpca_solver *solver, State *state)
         return SGNPCA_OK;
     }
     const Block block = block_entering(solver, state, block_staged(solver, solver->pending));
-    TRY(exchange_gram(solver, &block, block_parts(solver), NULL));
+    TRY(exchange_gram(solver, &block, block_parts(solver, state), NULL));
     return block_absorb(solver, state, block.samples);
 }

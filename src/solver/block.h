@@ -18,7 +18,7 @@ Block block_entering(const sgnpca_solver *solver, const State *state, Samples sa
 Block block_frozen(const sgnpca_solver *solver, Matrix X, Samples samples);
 
 /* The parts of H that the method needs. */
-unsigned block_parts(const sgnpca_solver *solver);
+unsigned block_parts(const sgnpca_solver *solver, const State *state);
 
 /* Collective. Takes at most a block of samples into `state`, once their H has been exchanged. */
 sgnpca_status block_absorb(sgnpca_solver *solver, State *state, Samples samples);

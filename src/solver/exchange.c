@@ -122,9 +122,13 @@ bool exchange_is_sound(const sgnpca_solver *solver, const Block *block)
     return true;
 }
 
-void exchange_update(sgnpca_solver *solver, const Block *block, Matrix C, Matrix out)
+void exchange_update(sgnpca_solver *solver, const Block *block, Matrix C)
 {
     const Stopwatch watch = sweep_begin(solver);
-    kernel_update(solver->kernel, block, C, out);
+    if (C.rows == block->samples.count) {
+        kernel_add(solver->kernel, block, C);
+    } else {
+        kernel_update(solver->kernel, block, C, block->X);
+    }
     sweep_end(solver, watch, &solver->seconds.update);
 }

@@ -26,5 +26,5 @@ sgnpca_status exchange_rider(sgnpca_solver *solver, Rider *rider);
 /* Whether the H of this block shows its samples to be finite and far from overflow. */
 bool exchange_is_sound(const sgnpca_solver *solver, const Block *block);
 
-/* out <- Z C, timed. */
-void exchange_update(sgnpca_solver *solver, const Block *block, Matrix C, Matrix out);
+/* X <- Z C, or X <- X + A C if C has rows for the samples alone. Timed. */
+void exchange_update(sgnpca_solver *solver, const Block *block, Matrix C);

@@ -2,6 +2,7 @@
  *
  * The state goes first, so that the disk works while the checksums and the results are found. */
 #include "solver/model.h"
+#include "solver/postpone.h"
 #include "solver/results.h"
 
 /* Vector p is the mean. These differ from what the solver holds, so they are made one at a time. */
@@ -15,10 +16,24 @@ static H5Part result_part(const sgnpca_solver *solver, int64_t vector, Matrix co
     return (H5Part){"/components", VECTORS_FIRST, vector, solver->rows.first, column};
 }
 
-static sgnpca_status write_state(sgnpca_solver *solver, hid_t file)
+/* A file holds the iterate itself. It is formed in the results' room, so that saving does not
+ * change how the stream goes on. */
+static ModelArrays state_arrays(sgnpca_solver *solver)
 {
-    const ModelArrays arrays = model_arrays(solver);
-    for (const ModelArray *array = arrays.items; array->name; array++) {
+    ModelArrays arrays = model_arrays(solver);
+    for (ModelArray *array = arrays.items; array->name; array++) {
+        if (array->matrix == &solver->state.X && solver->state.postponed > 0) {
+            solver->results.valid = false;
+            array->matrix = &solver->results.state.X;
+            postpone_form_iterate(solver, &solver->state, *array->matrix);
+        }
+    }
+    return arrays;
+}
+
+static sgnpca_status write_state(sgnpca_solver *solver, const ModelArrays *arrays, hid_t file)
+{
+    for (const ModelArray *array = arrays->items; array->name; array++) {
         if (model_stores(*array)) {
             TRY(h5_write_part(&solver->team, file, model_part(solver, *array)));
         }
@@ -26,16 +41,13 @@ static sgnpca_status write_state(sgnpca_solver *solver, hid_t file)
     return SGNPCA_OK;
 }
 
-static sgnpca_status find_checksums(ModelLayout *layout)
+static void sum_up_state(ModelLayout *layout, const ModelArrays *arrays)
 {
-    sgnpca_solver *solver = layout->solver;
-    const ModelArrays arrays = model_arrays(solver);
+    const sgnpca_solver *solver = layout->solver;
     uint64_t *checksum = layout->checksums + CHECKSUM_ARRAYS;
-    for (const ModelArray *array = arrays.items; array->name; array++, checksum++) {
+    for (const ModelArray *array = arrays->items; array->name; array++, checksum++) {
         *checksum = model_stores(*array) ? model_checksum(solver, model_part(solver, *array)) : 0;
     }
-    return team_reduce(&solver->team, layout->checksums, checksum - layout->checksums, MPI_UINT64_T,
-                       MPI_SUM);
 }
 
 static sgnpca_status write_results(ModelLayout *layout, hid_t file, Matrix column)
@@ -55,13 +67,16 @@ static sgnpca_status write_rows(ModelLayout *layout, const Output *output, hid_t
                                 Matrix column)
 {
     sgnpca_solver *solver = layout->solver;
-    TRY(write_state(solver, file));
+    const ModelArrays arrays = state_arrays(solver);
+    TRY(write_state(solver, &arrays, file));
     EarlySync sync;
     output_begin_sync(output, &sync);
+    sum_up_state(layout, &arrays);
     sgnpca_status status =
         model_has_results(solver) ? write_results(layout, file, column) : SGNPCA_OK;
     if (status == SGNPCA_OK) {
-        status = find_checksums(layout);
+        status = team_reduce(&solver->team, layout->checksums,
+                             sizeof layout->checksums / sizeof(uint64_t), MPI_UINT64_T, MPI_SUM);
     }
     const sgnpca_status synced = output_end_sync(output, &sync, &solver->error);
     return synced != SGNPCA_OK ? synced : status;

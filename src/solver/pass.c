@@ -4,7 +4,7 @@
 
 static Block stream_block(const sgnpca_solver *solver, Samples samples, unsigned *parts)
 {
-    *parts = block_parts(solver);
+    *parts = block_parts(solver, &solver->state);
     return block_entering(solver, &solver->state, samples);
 }
 

@@ -7,8 +7,8 @@
 #include "solver/block.h"
 #include "solver/exchange.h"
 #include "solver/pass.h"
+#include "solver/postpone.h"
 #include "solver/results.h"
-#include "solver/steps.h"
 #include "solver/tall.h"
 
 #include <inttypes.h>
@@ -43,6 +43,7 @@ static sgnpca_status first_basis(sgnpca_solver *solver)
                      "use more nodes for further passes, or fewer components"));
     TRY(solver_allocate(solver, refinement_columns(solver), &pass->held));
     TRY(block_absorb_pending(solver, &solver->state));
+    postpone_end(solver, &solver->state);
     solver->pending = 0;
 
     pass->kept = 0;
@@ -84,12 +85,9 @@ static sgnpca_status refinement_absorb(sgnpca_solver *solver, Samples samples)
     const int64_t fresh = solver->pass.fresh;
     const Matrix Y = image(solver, solver->pass.kept, fresh);
     const Matrix W = matrix_rows(matrix_columns(solver->work.H, 0, fresh), fresh, samples.count);
-    const Matrix C = matrix_corner(steps_coefficients(solver), fresh + samples.count, fresh);
-    matrix_fill(C, 0);
-    matrix_add_identity(C, 1);
-    matrix_add(matrix_rows(C, fresh, samples.count), 1 / solver->state.tally.weight, W);
+    matrix_scale(W, 1 / solver->state.tally.weight);
     const Block block = block_frozen(solver, Y, samples);
-    exchange_update(solver, &block, C, Y);
+    exchange_update(solver, &block, W);
     return SGNPCA_OK;
 }
 

@@ -1,6 +1,7 @@
 #include "solver/results.h"
 
 #include "solver/block.h"
+#include "solver/postpone.h"
 #include "solver/screen.h"
 #include "solver/tall.h"
 
@@ -40,8 +41,12 @@ sgnpca_status results_catch_up(sgnpca_solver *solver)
     matrix_copy(state->mean, copy->mean);
     matrix_copy(state->observed, copy->observed);
     matrix_copy(state->memory, copy->memory);
+    matrix_copy(state->mix, copy->mix);
+    matrix_copy(state->gram, copy->gram);
     copy->tally = state->tally;
+    copy->postponed = state->postponed;
     TRY(block_absorb_pending(solver, copy));
+    postpone_end(solver, copy);
     TRY(check_scale(solver, copy));
     return screen_count_masked(solver, copy, &solver->results.masked);
 }
@@ -141,6 +146,7 @@ sgnpca_status results_install(sgnpca_solver *solver, int64_t count)
     const double least = method->self_starting ? 0 : fmax(1e-20 * lambda[0], 1e-280);
     matrix_fill(matrix_columns(X, count, q - count), 0);
     matrix_fill(spread, 0);
+    state->postponed = 0;
     matrix_copy(matrix_columns(solver->results.state.X, 0, count), X);
     for (int64_t j = 0; j < count; j++) {
         matrix_scale(matrix_columns(X, j, 1),

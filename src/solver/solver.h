@@ -38,6 +38,10 @@ typedef struct {
     Matrix mean, observed; /* tall columns; `observed` once gaps are filled */
     Matrix memory;         /* q x (q + 1), Step's `spread` and `b`; current on rank 0 only */
     Tally tally;
+
+    /* Where this counts any blocks, the iterate is X mix; see postpone.h. */
+    int64_t postponed;
+    Matrix mix, gram; /* q x q; gram is X^T X, and current on rank 0 only */
 } State;
 
 typedef struct {

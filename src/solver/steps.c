@@ -1,6 +1,7 @@
 #include "solver/steps.h"
 
 #include "solver/block.h"
+#include "solver/postpone.h"
 
 #include <string.h>
 
@@ -38,7 +39,7 @@ static double weigh_batch(const sgnpca_solver *solver, int64_t first, int64_t h,
         tally_add(tally, forget, *entry(H, j, j));
         weight = forget * weight + 1;
     }
-    const int64_t formed = block_parts(solver) & GRAM_AA ? first + h : first;
+    const int64_t formed = block_parts(solver, &solver->state) & GRAM_AA ? first + h : first;
     double share = 1 / weight;
     for (int64_t j = first + h - 1; j >= first; j--, share *= forget) {
         scales[j] = sqrt(share);
@@ -73,9 +74,14 @@ void steps_run(sgnpca_solver *solver, const State *state, int64_t count)
     const Matrix scales = scratch_matrix(&scratch, x + count, 1);
     matrix_fill(scales, 1);
     matrix_fill(C, 0);
-    matrix_add_identity(C, 1);
+    if (state->postponed > 0) {
+        matrix_copy(state->mix, C);
+        matrix_copy(state->gram, solver->work.H);
+    } else {
+        matrix_add_identity(C, 1);
+    }
 
-    Decision decision = {0, state->tally};
+    Decision decision = {.tally = state->tally};
     Tally tally = state->tally;
     Step step = {
         .spans_everything = q == solver->n,
@@ -96,12 +102,16 @@ void steps_run(sgnpca_solver *solver, const State *state, int64_t count)
         outcome = method->step(&step, scratch);
         if (outcome == STEP_TAKEN) {
             tally.progress.steps++;
-            decision = (Decision){decision.used + h, tally};
+            decision = (Decision){.used = decision.used + h, .tally = tally};
         }
     }
     if (method->settle && outcome != STEP_FAILED) {
         aim(&step, solver, x + decision.used, 0);
         method->settle(&step, scratch);
+    }
+    if (outcome == STEP_TAKEN && isfinite(matrix_norm(C))) {
+        decision.postponed =
+            postpone_try(solver, state, step.H, matrix_rows(C, 0, x + count), scratch);
     }
     for (int64_t i = x; i < x + decision.used; i++) {
         matrix_scale(matrix_rows(C, i, 1), scales.data[i]);

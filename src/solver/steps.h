@@ -7,6 +7,7 @@
 typedef struct {
     int64_t used; /* samples: fewer than the block's if it ended early, and 0 if a step failed */
     Tally tally;
+    bool postponed; /* the mixing of X */
 } Decision;
 
 /* In doubles, for x columns of X and a block of b. */
@@ -17,5 +18,5 @@ int64_t steps_scratch(const Method *method, int64_t q, int64_t x, int64_t b);
 Decision steps_decision(const sgnpca_solver *solver);
 Matrix steps_coefficients(const sgnpca_solver *solver);
 
-/* Fills the message from the H of `count` samples. Changes H, and the state's memory. */
+/* Fills the message from the H of `count` samples. Changes H, and the state's memory and gram. */
 void steps_run(sgnpca_solver *solver, const State *state, int64_t count);

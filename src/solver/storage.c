@@ -40,7 +40,7 @@ double solver_bytes(const sgnpca_solver *solver)
     const bool filling = solver->options.missing == SGNPCA_MISSING_MEAN;
     const int64_t tall = 2 * (x + 1 + filling) + b + 2, order = x + b;
     const int64_t small = order * order + exchange_capacity(x, b) + steps_message_size(x, b) +
-                          tall_scratch(q) + 2 * q * (q + 1);
+                          tall_scratch(q) + 2 * q * (3 * q + 1);
     const int64_t steps =
         solver->team.rank == 0 ? steps_scratch(solver->options.method, q, x, b) : 0;
     return sizeof(double) * ((double)solver->rows.count * (double)tall + (double)(small + steps)) +
@@ -107,7 +107,8 @@ static bool allocate_state(const sgnpca_solver *solver, State *state)
 {
     const int64_t rows = solver->rows.count, q = solver_columns(solver);
     return allocate(&state->X, rows, iterate_columns(solver)) && allocate(&state->mean, rows, 1) &&
-           allocate(&state->memory, q, q + 1);
+           allocate(&state->memory, q, q + 1) && allocate(&state->mix, q, q) &&
+           allocate(&state->gram, q, q);
 }
 
 static void free_state(State *state)
@@ -116,6 +117,8 @@ static void free_state(State *state)
     matrix_free(&state->mean);
     matrix_free(&state->observed);
     matrix_free(&state->memory);
+    matrix_free(&state->mix);
+    matrix_free(&state->gram);
 }
 
 static sgnpca_status allocate_all(sgnpca_solver *solver)
