@@ -10,6 +10,9 @@ from contest import Contest, Peer, Record
 from tables import report
 from workloads import workloads
 
+MOST_PASSES = 10
+ROUNDING_ERROR = 1e-24  # of the exact components themselves
+
 
 def version(python: str, module: str) -> str:
     code = f"from importlib.metadata import version; print(version('{module}'))"
@@ -22,10 +25,20 @@ def list_peers(pypi_python: str | None) -> Iterator[Peer]:
         release = version(python, "scikit-learn")
         yield Peer(f"IncrementalPCA {release}", "incremental", python)
         yield Peer(f"IncrementalPCA {release}, keeping q", "incremental", python, keeps_q=True)
-        yield Peer(f"randomized PCA {release}", "randomized", python)
+        yield Peer(f"randomized PCA {release}", "randomized", python,
+                   is_yardstick=python == sys.executable)
     if pypi_python:
         yield Peer(f"Heat {version(pypi_python, 'heat')}", "heat", pypi_python)
     yield Peer("NumPy SGN", "numpy", pypi_python or sys.executable)
+
+
+def match_accuracy(contest: Contest, error: float) -> tuple[str, Record]:
+    """The fewest passes that reach the error. The second alone improves only the variances."""
+    for passes in range(3, MOST_PASSES + 1):
+        record = contest.sgnpca(1, contest.ranks, "--passes", str(passes))
+        if record["error"] <= max(error, ROUNDING_ERROR):
+            break
+    return f"sgnpca, {passes} passes", record
 
 
 def run_contest(contest: Contest, options: argparse.Namespace) -> Iterator[tuple[str, Record]]:
@@ -35,14 +48,18 @@ def run_contest(contest: Contest, options: argparse.Namespace) -> Iterator[tuple
     yield "sgnpca", ours
     if options.alone:
         return
-    yield "sgnpca, 3 passes", contest.sgnpca(1, options.ranks, "--passes", "3")
     if is_main:
         yield "sgnpca, 1 rank", contest.sgnpca(options.repeats, 1)
         yield "sgnpca, AdaSGN at h = 1", contest.sgnpca(options.repeats, options.ranks,
                                                         "--method", "adasgn", "--batch", "1")
-    limit = max(10.0, options.patience * ours["wall"]) if options.patience and not is_main else None
+    limit = max(10.0, options.patience * ours["wall"]) if options.patience else None
+    least_error = ours["error"]
     for peer in list_peers(options.pypi_python):
-        yield peer.label, contest.peer(peer, limit)
+        record = contest.peer(peer, None if peer.is_yardstick else limit)
+        least_error = min(least_error, record.get("error", 1))
+        yield peer.label, record
+    if least_error < ours["error"]:
+        yield match_accuracy(contest, least_error)
 
 
 def parse() -> argparse.Namespace:
@@ -55,8 +72,8 @@ def parse() -> argparse.Namespace:
     parser.add_argument("--ranks", type=int, default=2, help="also the peers' most threads")
     parser.add_argument("--repeats", type=int, default=5, help="of sgnpca; the median counts")
     parser.add_argument("--patience", type=float, metavar="TIMES",
-                        help="but for the main workload, stop a peer after this multiple of "
-                             "sgnpca's time, and at least 10 s")
+                        help="stop a peer after this multiple of sgnpca's time, and at least 10 s; "
+                             "Debian's randomized PCA, the most accurate, always runs to its end")
     parser.add_argument("--alone", action="store_true", help="run only sgnpca and the floor")
     parser.add_argument("--pypi-python", metavar="PYTHON",
                         help="an interpreter with scikit-learn, heat and h5py from PyPI")

@@ -1,5 +1,6 @@
 """Times sgnpca, the floor and each peer on one workload, as whole processes."""
 import json
+import math
 import os
 import statistics
 import subprocess
@@ -22,6 +23,7 @@ class Peer:
     name: str  # in peers.py
     python: str
     keeps_q: bool = False
+    is_yardstick: bool = False  # of accuracy
 
 
 def launch(command: list[Any], limit: float | None = None, threads: int = 1) -> Record:
@@ -88,10 +90,18 @@ class Contest:
         best = launch([*command, "--pilot", cores], threads=cores)
         if "failed" in best:
             return best
+        command += ["--batch", best["batch"], "-p", self.workload.p]
+        record = self.run_peer(command, limit, best["threads"])
+        # A pilot says little about a peer that takes all the data at once.
+        if peer.name == "randomized" and self.workload.name == "main" and "wall" in record:
+            other = self.run_peer(command, record["wall"], 1 if best["threads"] > 1 else cores)
+            record = other if other.get("wall", math.inf) < record["wall"] else record
+        return {**record, "batch": best["batch"]}
+
+    def run_peer(self, command: list[Any], limit: float | None, threads: int) -> Record:
         output = self.folder / "components.npy"
-        record = launch([*command, "--batch", best["batch"], "-p", self.workload.p, "-o", output],
-                        limit, best["threads"])
+        record = launch([*command, "-o", output], limit, threads)
         if "wall" in record:
             record["error"] = subspace_error(np.load(output), self.exact)
         output.unlink(missing_ok=True)
-        return {**record, "batch": best["batch"], "threads": best["threads"]}
+        return {**record, "threads": threads}

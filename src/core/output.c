@@ -54,29 +54,38 @@ sgnpca_status output_begin(Team *team, const char *path, Output *output)
 /* A file system that has no sync at all is not a failure. */
 static bool is_synced(int cause) { return cause == 0 || cause == EINVAL || cause == ENOTSUP; }
 
-void output_begin_sync(const Output *output, EarlySync *sync)
+void output_begin_sync(Output *output)
 {
-    *sync = (EarlySync){.aio_fildes = open(output->temporary, O_WRONLY | O_CLOEXEC),
-                        .aio_sigevent.sigev_notify = SIGEV_NONE};
-    if (sync->aio_fildes >= 0 && aio_fsync(O_DSYNC, sync) != 0) {
-        close(sync->aio_fildes);
-        sync->aio_fildes = -1;
+    const int file =
+        output->sync_count < MOST_EARLY_SYNCS ? open(output->temporary, O_WRONLY | O_CLOEXEC) : -1;
+    if (file < 0) {
+        return;
+    }
+    struct aiocb *sync = &output->syncs[output->sync_count];
+    *sync = (struct aiocb){.aio_fildes = file, .aio_sigevent.sigev_notify = SIGEV_NONE};
+    if (aio_fsync(O_DSYNC, sync) == 0) {
+        output->sync_count++;
+    } else {
+        close(file);
     }
 }
 
-/* The system may report a failed write only once, so it cannot be left to the last sync. */
-sgnpca_status output_end_sync(const Output *output, EarlySync *sync, Error *error)
+/* The system may report a failed write only once, so that cannot be left to the last sync. */
+static sgnpca_status end_syncs(Output *output, sgnpca_status local, Error *error)
 {
-    if (sync->aio_fildes < 0) {
-        return SGNPCA_OK;
+    while (output->sync_count > 0) {
+        struct aiocb *sync = &output->syncs[--output->sync_count];
+        int cause;
+        while ((cause = aio_error(sync)) == EINPROGRESS) {
+            aio_suspend((const struct aiocb *[]){sync}, 1, NULL);
+        }
+        aio_return(sync);
+        close(sync->aio_fildes);
+        if (local == SGNPCA_OK && !is_synced(cause)) {
+            local = output_failure(error, output->path, strerror(cause));
+        }
     }
-    int cause;
-    while ((cause = aio_error(sync)) == EINPROGRESS) {
-        aio_suspend((const EarlySync *[]){sync}, 1, NULL);
-    }
-    aio_return(sync);
-    close(sync->aio_fildes);
-    return is_synced(cause) ? SGNPCA_OK : output_failure(error, output->path, strerror(cause));
+    return local;
 }
 
 static bool sync_path(const char *path)
@@ -102,9 +111,9 @@ static sgnpca_status publish(const Output *output, Error *error)
     return SGNPCA_OK;
 }
 
-sgnpca_status output_finish(Team *team, const Output *output, sgnpca_status local)
+sgnpca_status output_finish(Team *team, Output *output, sgnpca_status local)
 {
-    sgnpca_status status = team_agree(team, local);
+    sgnpca_status status = team_agree(team, end_syncs(output, local, team->error));
     if (status == SGNPCA_OK) {
         status = team_agree(team, team->rank == 0 ? publish(output, team->error) : SGNPCA_OK);
     }

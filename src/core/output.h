@@ -6,26 +6,28 @@
 #include <aio.h>
 #include <limits.h>
 
+enum { MOST_EARLY_SYNCS = 2 };
+
 typedef struct {
     char path[PATH_MAX];      /* a symbolic link is followed, not replaced */
     char temporary[PATH_MAX]; /* the path and ".partial": a killed writer's file is reused */
+    struct aiocb syncs[MOST_EARLY_SYNCS];
+    int sync_count;
 } Output;
 
 /* Collective. Rank 0 creates the empty temporary file, which shows that the path can be written. */
 sgnpca_status output_begin(Team *team, const char *path, Output *output);
 
-/* Local. A sync of what has been written so far, which runs while the caller goes on. It leaves
- * less for the last one to wait for. Each that was begun must be ended. */
-typedef struct aiocb EarlySync;
-void output_begin_sync(const Output *output, EarlySync *sync);
-sgnpca_status output_end_sync(const Output *output, EarlySync *sync, Error *error);
+/* Local. Begins to sync what has been written so far, and does not wait. That leaves less for
+ * output_finish to wait for. */
+void output_begin_sync(Output *output);
 
 /* Local. Fails with the output's name and the cause. */
 sgnpca_status output_failure(Error *error, const char *path, const char *cause);
 
 /* Collective, once every rank has closed the file. If `local` is SGNPCA_OK on all of them, syncs
  * and renames it; otherwise removes it. Returns the common status. */
-sgnpca_status output_finish(Team *team, const Output *output, sgnpca_status local);
+sgnpca_status output_finish(Team *team, Output *output, sgnpca_status local);
 
 /* Local. Removes the temporary file, on rank 0. */
 void output_abandon(const Team *team, const Output *output);

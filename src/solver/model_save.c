@@ -16,97 +16,86 @@ static H5Part result_part(const sgnpca_solver *solver, int64_t vector, Matrix co
     return (H5Part){"/components", VECTORS_FIRST, vector, solver->rows.first, column};
 }
 
+typedef struct {
+    sgnpca_solver *solver;
+    ModelLayout layout;
+    Output output;
+    hid_t file;
+    Matrix column; /* tall, to work in */
+} Saving;
+
 /* A file holds the iterate itself. It is formed in the results' room, so that saving does not
  * change how the stream goes on. */
-static ModelArrays state_arrays(sgnpca_solver *solver)
+static Matrix *true_iterate(sgnpca_solver *solver)
 {
-    ModelArrays arrays = model_arrays(solver);
-    for (ModelArray *array = arrays.items; array->name; array++) {
-        if (array->matrix == &solver->state.X && solver->state.postponed > 0) {
-            solver->results.valid = false;
-            array->matrix = &solver->results.state.X;
-            postpone_form_iterate(solver, &solver->state, *array->matrix);
-        }
+    if (solver->state.postponed == 0) {
+        return &solver->state.X;
     }
-    return arrays;
+    solver->results.valid = false;
+    postpone_form_iterate(solver, &solver->state, solver->results.state.X);
+    return &solver->results.state.X;
 }
 
-static sgnpca_status write_state(sgnpca_solver *solver, const ModelArrays *arrays, hid_t file)
+/* Either the iterate or all the other arrays. */
+static sgnpca_status write_state(Saving *saving, bool iterate)
 {
-    for (const ModelArray *array = arrays->items; array->name; array++) {
-        if (model_stores(*array)) {
-            TRY(h5_write_part(&solver->team, file, model_part(solver, *array)));
+    sgnpca_solver *solver = saving->solver;
+    ModelArrays arrays = model_arrays(solver);
+    uint64_t *checksum = saving->layout.checksums + CHECKSUM_ARRAYS;
+    for (ModelArray *array = arrays.items; array->name; array++, checksum++) {
+        if (model_stores(*array) && iterate == (array->matrix == &solver->state.X)) {
+            array->matrix = iterate ? true_iterate(solver) : array->matrix;
+            const H5Part part = model_part(solver, *array);
+            TRY(h5_write_part(&solver->team, saving->file, part));
+            *checksum = model_checksum(solver, part);
         }
     }
+    output_begin_sync(&saving->output);
     return SGNPCA_OK;
 }
 
-static void sum_up_state(ModelLayout *layout, const ModelArrays *arrays)
+static sgnpca_status write_results(Saving *saving)
 {
-    const sgnpca_solver *solver = layout->solver;
-    uint64_t *checksum = layout->checksums + CHECKSUM_ARRAYS;
-    for (const ModelArray *array = arrays->items; array->name; array++, checksum++) {
-        *checksum = model_stores(*array) ? model_checksum(solver, model_part(solver, *array)) : 0;
-    }
-}
-
-static sgnpca_status write_results(ModelLayout *layout, hid_t file, Matrix column)
-{
-    sgnpca_solver *solver = layout->solver;
+    sgnpca_solver *solver = saving->solver;
     TRY(results_update(solver));
     for (int64_t j = 0; j <= solver->p; j++) {
-        const H5Part part = result_part(solver, j, column);
-        TRY(h5_write_part(&solver->team, file, part));
-        layout->checksums[j < solver->p ? CHECKSUM_COMPONENTS : CHECKSUM_MEAN] +=
+        const H5Part part = result_part(solver, j, saving->column);
+        TRY(h5_write_part(&solver->team, saving->file, part));
+        saving->layout.checksums[j < solver->p ? CHECKSUM_COMPONENTS : CHECKSUM_MEAN] +=
             model_checksum(solver, part);
     }
     return SGNPCA_OK;
 }
 
-static sgnpca_status write_rows(ModelLayout *layout, const Output *output, hid_t file,
-                                Matrix column)
+static sgnpca_status write_rows(Saving *saving)
 {
-    sgnpca_solver *solver = layout->solver;
-    const ModelArrays arrays = state_arrays(solver);
-    TRY(write_state(solver, &arrays, file));
-    EarlySync sync;
-    output_begin_sync(output, &sync);
-    sum_up_state(layout, &arrays);
-    sgnpca_status status =
-        model_has_results(solver) ? write_results(layout, file, column) : SGNPCA_OK;
-    if (status == SGNPCA_OK) {
-        status = team_reduce(&solver->team, layout->checksums,
-                             sizeof layout->checksums / sizeof(uint64_t), MPI_UINT64_T, MPI_SUM);
-    }
-    const sgnpca_status synced = output_end_sync(output, &sync, &solver->error);
-    return synced != SGNPCA_OK ? synced : status;
+    sgnpca_solver *solver = saving->solver;
+    ModelLayout *layout = &saving->layout;
+    TRY(h5_create(&solver->team, &saving->output, model_lay_out, layout, &saving->file));
+    TRY(write_state(saving, false));
+    TRY(write_state(saving, true));
+    TRY(model_has_results(solver) ? write_results(saving) : SGNPCA_OK);
+    return team_reduce(&solver->team, layout->checksums,
+                       sizeof layout->checksums / sizeof(uint64_t), MPI_UINT64_T, MPI_SUM);
 }
 
-static sgnpca_status complete(ModelLayout *layout, const Output *output)
+static sgnpca_status complete(Saving *saving)
 {
-    sgnpca_solver *solver = layout->solver;
+    sgnpca_solver *solver = saving->solver;
     Scratch scratch;
     TRY(solver_scratch(solver, solver->p, &scratch));
-    layout->series = scratch_matrix(&scratch, solver->p, 1);
-    return h5_amend(&solver->team, output, model_complete, layout);
+    saving->layout.series = scratch_matrix(&scratch, solver->p, 1);
+    return h5_amend(&solver->team, &saving->output, model_complete, &saving->layout);
 }
 
 static sgnpca_status write_file(sgnpca_solver *solver, const char *path, Matrix column)
 {
     Team *team = &solver->team;
-    ModelLayout layout = {.solver = solver};
-    Output output;
-    TRY(output_begin(team, path, &output));
-    hid_t file;
-    sgnpca_status status = h5_create(team, &output, model_lay_out, &layout, &file);
-    if (status == SGNPCA_OK) {
-        status = write_rows(&layout, &output, file, column);
-    }
-    status = h5_close(team, &output, file, status);
-    if (status == SGNPCA_OK) {
-        status = complete(&layout, &output);
-    }
-    return output_finish(team, &output, status);
+    Saving saving = {.solver = solver, .layout = {.solver = solver}, .column = column};
+    TRY(output_begin(team, path, &saving.output));
+    sgnpca_status status = write_rows(&saving);
+    status = h5_close(team, &saving.output, saving.file, status);
+    return output_finish(team, &saving.output, status == SGNPCA_OK ? complete(&saving) : status);
 }
 
 sgnpca_status sgnpca_save(sgnpca_solver *solver, const char *path)

@@ -40,7 +40,7 @@ static sgnpca_status set_up(Flat *flat, const Source *source)
     TRY(file_require(&flat->file, end_of_array(flat)));
     flat->layout.reversed_axes &= shape_long_axes(&flat->shape) > 1;
     flat->mappable = window_suits(&flat->file);
-    flat->disk_reads = -1;
+    flat->disk_bytes = -1;
     flat->buffer = malloc(BUFFER_BYTES);
     bool allocated = flat->buffer != NULL;
     if (is_transposed(flat)) {

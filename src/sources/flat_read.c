@@ -202,13 +202,14 @@ sgnpca_status flat_read(Flat *flat, int64_t first, Rows rows, Destination into)
     return SGNPCA_OK;
 }
 
-/* A disk delivers sooner to long reads than to the faults of a mapping. */
-static bool came_from_cache(Flat *flat)
+/* A disk delivers sooner to long reads than to the faults of a mapping. The samples before these
+ * tell which it will be; a few stray pages do not count. */
+static bool is_cached(Flat *flat, Stretches samples)
 {
+    const int64_t unit = 512, before = flat->disk_bytes;
     struct rusage usage;
-    const long before = flat->disk_reads;
-    flat->disk_reads = getrusage(RUSAGE_SELF, &usage) == 0 ? usage.ru_inblock : 0;
-    return before < 0 || flat->disk_reads == before;
+    flat->disk_bytes = getrusage(RUSAGE_SELF, &usage) == 0 ? unit * usage.ru_inblock : 0;
+    return before < 0 || flat->disk_bytes - before < samples.count * samples.bytes / 4;
 }
 
 bool flat_lend(Flat *flat, int64_t first, Rows rows, Window *window, Destination *into)
@@ -222,7 +223,8 @@ bool flat_lend(Flat *flat, int64_t first, Rows rows, Window *window, Destination
                         samples.offset % size == 0 && samples.step % size == 0;
     const bool pays =
         flat->mappable && samples.bytes >= SHORTEST_MAPPED && samples.count <= MOST_MAPPED;
-    if (!usable || !pays || !came_from_cache(flat) || !window_open(window, &flat->file, samples)) {
+    if (!usable || !pays || !is_cached(flat, samples) ||
+        !window_open(window, &flat->file, samples)) {
         return false;
     }
     into->data = window->data;

@@ -20,7 +20,8 @@ enum {
 struct Flat {
     File file;
     bool mappable;
-    long disk_reads; /* of the process, when a loan was last asked for; negative before that */
+    int64_t
+        disk_bytes; /* read by the process when a loan was last asked for; negative before that */
     FlatLayout layout;
     Shape shape;
     int64_t samples;

@@ -124,6 +124,28 @@ static void update_may_overwrite_columns_of_x(void **state)
     }
 }
 
+static void add_leaves_the_columns_of_x_unmixed(void **state)
+{
+    Kernel *kernel = kernel_or_skip(state);
+    for (unsigned mode = 0; mode < MODES; mode++) {
+        Case c = random_shape(mode);
+        const int64_t q = c.block.X.columns;
+        const Matrix C = random_matrix(c.block.samples.count, q);
+        for (int64_t j = 0; j < q; j++) {
+            for (int64_t i = 0; i < c.Z.rows; i++) {
+                for (int64_t k = 0; k < C.rows; k++) {
+                    *entry(c.Z, i, j) += *entry(c.Z, i, q + k) * *entry(C, k, j);
+                }
+            }
+        }
+        kernel_add(kernel, &c.block, C);
+        assert_close(c.block.X, matrix_columns(c.Z, 0, q), 1e-14 * (double)(C.rows + 1));
+        assert_intake_state(&c);
+        free(C.data);
+        free_case(&c);
+    }
+}
+
 static void a_huge_block_leaves_the_square_of_its_samples_alone(void **state)
 {
     Kernel *kernel = kernel_or_skip(state);
@@ -231,6 +253,7 @@ int main(void)
         cmocka_unit_test(pack_follows_the_intake_formulas),
         cmocka_unit_test(gram_and_update_match_plain_sums),
         cmocka_unit_test(update_may_overwrite_columns_of_x),
+        cmocka_unit_test(add_leaves_the_columns_of_x_unmixed),
         cmocka_unit_test(a_huge_block_leaves_the_square_of_its_samples_alone),
         cmocka_unit_test(the_first_bad_sample_is_the_first_bad_diagonal_entry),
         cmocka_unit_test(a_masked_row_counts_as_zero_whatever_it_holds),

@@ -1,4 +1,6 @@
 """Dense HDF5 datasets: types, layouts and axes, against what h5py was given."""
+import zlib
+
 import h5py
 import numpy as np
 import pytest
@@ -102,6 +104,28 @@ def test_ranks_without_rows_take_part(tmp_path, collective):
     result = dump(*paths, ranks=4, collective=collective, env={"H5_COLL_API_SANITY_CHECK": "1"})
     assert_array_equal(result.matrix, np.tile(data, (3, 1)))
     assert ["--collective-io" in facts["remarks"] for facts in result.inputs] == [0, 0, collective]
+
+
+def test_shuffled_chunks_of_any_shape_and_type_are_inflated(tmp_path):
+    random = np.random.default_rng(0)
+    data = random.integers(0, 200, (9, 4, 5, 6))
+    kinds = ["u1", "<i2", ">u2", "<f4", ">i4", "<f8", ">f8", np.longdouble]
+    paths = [write_h5(tmp_path / f"{i}.h5", data.astype(kinds[i % 8]), compression=1, shuffle=True,
+                      chunks=tuple(int(random.choice([1, n - 1, n, n])) for n in data.shape))
+             for i in range(40)]
+    assert_array_equal(dump(*paths, ranks=3).matrix, np.tile(data.reshape(9, -1), (40, 1)))
+
+
+def test_chunks_that_are_unwritten_or_skipped_a_filter_are_read(tmp_path):
+    data = counting(8, 50, dtype="u2") * 150
+    with h5py.File(tmp_path / "a.h5", "w") as file:
+        stored = file.create_dataset("data", data.shape, "u2", chunks=(2, 50), compression=1,
+                                     shuffle=True, fillvalue=7)
+        stored[:2] = data[:2]
+        stored.id.write_direct_chunk((2, 0), zlib.compress(data[2:4].tobytes()), filter_mask=1)
+        stored.id.write_direct_chunk((4, 0), data[4:6].tobytes(), filter_mask=3)
+    data[6:] = 7
+    assert_array_equal(dump(tmp_path / "a.h5", read_size=2).matrix, data)
 
 
 def test_an_array_of_one_axis_is_samples_of_one_feature(tmp_path):

@@ -17,6 +17,7 @@ typedef struct {
     int count;
     SourceOptions source;
     const char *read_size, *seek, *limit, *passes, *type, *packed, *patience, *locate, *before_read;
+    const char *borrow, *on_loan;
 } Request;
 
 static Request parse(int argc, char **argv)
@@ -45,6 +46,8 @@ static Request parse(int argc, char **argv)
                    {"--packed=", &request.packed},
                    {"--patience=", &request.patience},
                    {"--locate=", &request.locate},
+                   {"--borrow=", &request.borrow},
+                   {"--on_loan=", &request.on_loan},
                    {"--before_read=", &request.before_read}};
     int next = 2;
     for (size_t i = 0; i < sizeof options / sizeof *options && next < argc;) {
@@ -98,13 +101,14 @@ static void print_label(const AxisLabel *label, int64_t extent)
 }
 
 typedef struct {
-    int64_t samples, stalls;
+    int64_t samples, stalls, loans;
 } Tally;
 
 static void print_facts(const Request *request, const Stream *stream, Tally tally)
 {
     const StreamFacts *facts = stream_facts(stream);
     printf("{\"read\": %" PRId64 ", \"stalls\": %" PRId64 ", ", tally.samples, tally.stalls);
+    printf("\"loans\": %" PRId64 ", ", tally.loans);
     if (request->locate != NULL) {
         int64_t index = 0;
         const int input = stream_locate(stream, integer(request->locate), &index);
@@ -141,6 +145,16 @@ static void write_rows(FILE *file, Destination from, int64_t samples, int64_t ro
     }
 }
 
+/* On rank 0, while the others wait. */
+static sgnpca_status run_command(Team *team, const char *command)
+{
+    TRY(team_agree(team, SGNPCA_OK));
+    if (command != NULL && team->rank == 0 && system(command) != 0) {
+        abort();
+    }
+    return team_agree(team, SGNPCA_OK);
+}
+
 static sgnpca_status copy_pass(const Request *request, Team *team, Stream *stream, Destination into,
                                FILE *file, Tally *tally)
 {
@@ -148,8 +162,14 @@ static sgnpca_status copy_pass(const Request *request, Team *team, Stream *strea
     for (int64_t left = integer(request->limit); left > 0 && !stream_ended(stream);) {
         int64_t count = 0;
         into.count = smaller(into.count, left);
-        TRY(team_agree(team, stream_read(stream, into, &count)));
-        write_rows(file, into, count, stream_facts(stream)->rows.count);
+        Destination read = into;
+        TRY(team_agree(team, request->borrow != NULL ? stream_borrow(stream, &read, &count)
+                                                     : stream_read(stream, into, &count)));
+        tally->loans += read.data != into.data;
+        if (request->on_loan != NULL && tally->samples == 0) {
+            TRY(run_command(team, request->on_loan));
+        }
+        write_rows(file, read, count, stream_facts(stream)->rows.count);
         tally->samples += count;
         tally->stalls += count < into.count && !stream_ended(stream);
         left -= count;
@@ -172,12 +192,11 @@ static sgnpca_status copy(const Request *request, Team *team, Stream *stream)
     snprintf(path, sizeof path, "%s/%d", request->folder, team->rank);
     FILE *file = fopen(path, "w");
     into.data = malloc((size_t)larger(1, into.count * into.stride) * type_size(into.type));
-    if (file == NULL ||
-        (request->before_read != NULL && team->rank == 0 && system(request->before_read) != 0)) {
+    if (file == NULL) {
         abort();
     }
     Tally tally = {0};
-    sgnpca_status status = team_agree(team, SGNPCA_OK);
+    sgnpca_status status = run_command(team, request->before_read);
     for (int64_t pass = 0; pass < integer(request->passes) && status == SGNPCA_OK; pass++) {
         status = copy_pass(request, team, stream, into, file, &tally);
     }
