@@ -4,8 +4,7 @@
 #include "core/rows.h"
 #include "kernels/lookahead.h"
 
-/* A tile starts on a cache line. Its stride is the rows of a whole tile, even where it has fewer.
- */
+/* A tile starts on a cache line. Its stride is the rows of a whole tile, even if it has fewer. */
 enum { TILE_ROWS_LIMIT = 288 };
 
 /* One pass over the rows of a block. */

@@ -37,8 +37,7 @@
 /* Terms of a sum to one turn of its loop, and so to one step of the lookahead. */
 enum { TURN = BUNDLE_COLUMNS };
 
-/* The width of the next group of columns. A narrow group is slow, so the last few are evened out.
- */
+/* Of the next group of columns. A narrow group is slow, so the last few are evened out. */
 static inline int64_t group_width(int64_t columns_left, int64_t most)
 {
     return columns_left >= most * most ? most

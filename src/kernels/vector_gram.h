@@ -132,6 +132,27 @@ static void add_panel(const GramSums *sums, Tile tile, const Group *panel, int c
     }
 }
 
+/* The diagonal alone, of up to LANES columns that begin at `first`. */
+static TARGET void add_squares(Matrix A, int64_t first, Matrix H)
+{
+    Vector sum[LANES];
+    UNROLL
+    for (int j = 0; j < LANES; j++) {
+        sum[j] = broadcast(0);
+    }
+    for (int64_t i = 0; i < A.rows; i += LANES) {
+        UNROLL
+        for (int j = 0; j < LANES; j++) {
+            const Vector a = load(entry(A, i, smaller(j, A.columns - 1)));
+            sum[j] = multiply_add(a, a, sum[j]);
+        }
+    }
+    const Vector squares = sum_lanes(sum);
+    for (int64_t j = 0; j < A.columns; j++) {
+        *entry(H, first + j, first + j) += squares[j];
+    }
+}
+
 static TARGET void gram(Sweep *sweep, Tile tile, unsigned parts, Matrix H)
 {
     tile = pad_tile(tile);
@@ -146,8 +167,7 @@ static TARGET void gram(Sweep *sweep, Tile tile, unsigned parts, Matrix H)
         }
         add_panel(&sums, tile, panel, count, first);
     }
-    for (int64_t j = end; j < tile.Z.columns; j++) {
-        const Group column = {entry(tile.Z, 0, j), tile.Z.stride, j, 1};
-        patch_0x1(&sums, &column, &column);
+    for (int64_t j = end; j < tile.Z.columns; j += LANES) {
+        add_squares(matrix_columns(tile.Z, j, smaller(LANES, tile.Z.columns - j)), j, H);
     }
 }

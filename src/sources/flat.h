@@ -18,8 +18,7 @@ FlatLayout flat_array_layout(const Source *source, Encoding encoding, int64_t of
 sgnpca_status flat_open(Source *source, const FlatLayout *layout, Flat **flat);
 sgnpca_status flat_read(Flat *flat, int64_t first, Rows rows, Destination into);
 
-/* In place of flat_read, where that pays: opens the window on the samples, and points *into at it.
- */
+/* In place of flat_read, where that pays: opens the window, and points *into at the samples. */
 bool flat_lend(Flat *flat, int64_t first, Rows rows, Window *window, Destination *into);
 
 /* Accepts null. */
