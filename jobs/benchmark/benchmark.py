@@ -6,7 +6,7 @@ import sys
 from collections.abc import Iterator
 from pathlib import Path
 
-from contest import Contest, Peer, Record
+from contest import Contest, Peer, Record, median
 from tables import report
 from workloads import workloads
 
@@ -35,7 +35,7 @@ def list_peers(pypi_python: str | None) -> Iterator[Peer]:
 def match_accuracy(contest: Contest, error: float) -> tuple[str, Record]:
     """The fewest passes that reach the error. The second alone improves only the variances."""
     for passes in range(3, MOST_PASSES + 1):
-        record = contest.sgnpca(1, contest.ranks, "--passes", str(passes))
+        record = contest.sgnpca(contest.ranks, "--passes", str(passes))
         if record["error"] <= max(error, ROUNDING_ERROR):
             break
     return f"sgnpca, {passes} passes", record
@@ -44,15 +44,19 @@ def match_accuracy(contest: Contest, error: float) -> tuple[str, Record]:
 def run_contest(contest: Contest, options: argparse.Namespace) -> Iterator[tuple[str, Record]]:
     is_main = contest.workload.name == "main"
     yield "floor", contest.floor()
-    ours = contest.sgnpca(options.repeats, options.ranks)
-    yield "sgnpca", ours
+    variants = {"sgnpca": (options.ranks, "")}
+    if is_main and not options.alone:
+        variants["sgnpca, 1 rank"] = (1, "")
+        variants["sgnpca, AdaSGN at h = 1"] = (options.ranks, "--method adasgn --batch 1")
+    # In turn, so that a change in the machine's speed meets them all.
+    rounds = [{label: contest.sgnpca(ranks, *words.split())
+               for label, (ranks, words) in variants.items()} for _ in range(options.repeats)]
+    medians = {label: median([runs[label] for runs in rounds]) for label in variants}
+    yield from medians.items()
     if options.alone:
         return
-    if is_main:
-        yield "sgnpca, 1 rank", contest.sgnpca(options.repeats, 1)
-        yield "sgnpca, AdaSGN at h = 1", contest.sgnpca(options.repeats, options.ranks,
-                                                        "--method", "adasgn", "--batch", "1")
-    limit = max(10.0, options.patience * ours["wall"]) if options.patience else None
+    ours = medians["sgnpca"]
+    limit = max(10.0, options.patience * ours["wall"]) if options.patience and not is_main else None
     least_error = ours["error"]
     for peer in list_peers(options.pypi_python):
         record = contest.peer(peer, None if peer.is_yardstick else limit)
@@ -72,8 +76,9 @@ def parse() -> argparse.Namespace:
     parser.add_argument("--ranks", type=int, default=2, help="also the peers' most threads")
     parser.add_argument("--repeats", type=int, default=5, help="of sgnpca; the median counts")
     parser.add_argument("--patience", type=float, metavar="TIMES",
-                        help="stop a peer after this multiple of sgnpca's time, and at least 10 s; "
-                             "Debian's randomized PCA, the most accurate, always runs to its end")
+                        help="but for the main workload, stop a peer after this multiple of "
+                             "sgnpca's time, and at least 10 s; Debian's randomized PCA, which "
+                             "sets the accuracy to match, is never stopped")
     parser.add_argument("--alone", action="store_true", help="run only sgnpca and the floor")
     parser.add_argument("--pypi-python", metavar="PYTHON",
                         help="an interpreter with scikit-learn, heat and h5py from PyPI")

@@ -2,7 +2,6 @@
 import json
 import math
 import os
-import statistics
 import subprocess
 import time
 from dataclasses import dataclass
@@ -47,6 +46,12 @@ def launch(command: list[Any], limit: float | None = None, threads: int = 1) -> 
     return {**json.loads(output), "wall": time.perf_counter() - began}
 
 
+def median(runs: list[Record]) -> Record:
+    """The run of median time."""
+    record = sorted(runs, key=lambda run: float(run["wall"]))[len(runs) // 2]
+    return {**record, "walls": [run["wall"] for run in runs]}
+
+
 class Contest:
     def __init__(self, workload: Workload, folder: Path, program: Path, ranks: int) -> None:
         self.workload, self.folder, self.program, self.ranks = workload, folder, program, ranks
@@ -63,23 +68,17 @@ class Contest:
         flops = 4.0 * self.workload.q * self.workload.m * self.workload.n
         return {**record, "floor": record["read_seconds"] + flops / record["flops_per_second"]}
 
-    def sgnpca(self, repeats: int, ranks: int, *options: str) -> Record:
-        """The run of median time."""
+    def sgnpca(self, ranks: int, *options: str) -> Record:
         model = self.folder / "model.h5"
-        runs = []
-        for _ in range(repeats):
-            model.unlink(missing_ok=True)
-            runs.append(launch(["mpirun", "-n", ranks, self.program, "fit", self.data, "--json",
-                                "-p", self.workload.p, "-o", model, *options]))
-            if "failed" in runs[-1]:
-                raise SystemExit(runs[-1]["failed"])
-        median = statistics.median_high(run["wall"] for run in runs)
-        record = next(run for run in runs if run["wall"] == median)
+        model.unlink(missing_ok=True)
+        record = launch(["mpirun", "-n", ranks, self.program, "fit", self.data, "--json",
+                         "-p", self.workload.p, "-o", model, *options])
+        if "failed" in record:
+            raise SystemExit(record["failed"])
         with h5py.File(model) as file:
             error = subspace_error(file["components"][:], self.exact)
         model.unlink()
-        return {**record, "error": error, "memory": ranks * record["peak_memory_bytes"]["mean"],
-                "walls": [run["wall"] for run in runs]}
+        return {**record, "error": error, "memory": ranks * record["peak_memory_bytes"]["mean"]}
 
     def peer(self, peer: Peer, limit: float | None) -> Record:
         under_mpi = peer.name == "heat"

@@ -31,10 +31,12 @@ typedef struct {
     Lookahead *lookahead;
 } GramSums;
 
-/* Where `left` is `right`, only the upper triangle is wanted. */
+/* A height of 0 stands for the upper triangle of a group with itself. */
 TEMPLATE void add_patch(const GramSums *sums, const Group *left, const Group *right, int height,
-                        int width, bool triangle)
+                        int width)
 {
+    const bool triangle = height == 0;
+    height = triangle ? width : height;
     Vector sum[SIDE][LANES], column[SIDE];
     UNROLL
     for (int j = 0; j < width; j++) {
@@ -86,11 +88,10 @@ typedef void Patch(const GramSums *sums, const Group *left, const Group *right);
     static TARGET void patch_##height##x##width(const GramSums *sums, const Group *left,           \
                                                 const Group *right)                                \
     {                                                                                              \
-        add_patch(sums, left, right, (height) ? (height) : (width), width, !(height));             \
+        add_patch(sums, left, right, height, width);                                               \
     }
 #define LIST_PATCH(height, width) [height][width] = patch_##height##x##width,
 
-/* A height of 0 stands for a triangle. */
 PATCH_SHAPES(DEFINE_PATCH)
 UP_TO_SIDE(DEFINE_PATCH, 0)
 static Patch *const patches[SIDE + 1][SIDE + 1] = {PATCH_SHAPES(LIST_PATCH)
