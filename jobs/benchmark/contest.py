@@ -60,7 +60,10 @@ class Contest:
         self.mpirun = ["mpirun", "-n", ranks]
 
     def floor(self) -> Record:
-        """Also brings the file into the page cache."""
+        """Also caches the file afresh: how it came there decides the size of its pages."""
+        with self.data.open("rb") as file:
+            os.fsync(file.fileno())
+            os.posix_fadvise(file.fileno(), 0, 0, os.POSIX_FADV_DONTNEED)
         program = self.folder / "floor"
         subprocess.run(["mpicc", "-O2", "-march=native", "-ffp-contract=fast", "-o", program,
                         HERE / "floor.c", "-lm"], check=True)
