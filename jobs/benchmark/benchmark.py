@@ -77,8 +77,8 @@ def parse() -> argparse.Namespace:
     parser.add_argument("--repeats", type=int, default=5, help="of sgnpca; the median counts")
     parser.add_argument("--patience", type=float, metavar="TIMES",
                         help="but for the main workload, stop a peer after this multiple of "
-                             "sgnpca's time, and at least 10 s; Debian's randomized PCA, which "
-                             "sets the accuracy to match, is never stopped")
+                             "sgnpca's time, and at least 10 s; Debian's randomized PCA, mostly "
+                             "the most accurate, is never stopped")
     parser.add_argument("--alone", action="store_true", help="run only sgnpca and the floor")
     parser.add_argument("--pypi-python", metavar="PYTHON",
                         help="an interpreter with scikit-learn, heat and h5py from PyPI")

@@ -42,15 +42,13 @@ bool postpone_try(const sgnpca_solver *solver, const State *state, Matrix H, Mat
 
 void postpone_form_iterate(sgnpca_solver *solver, const State *state, Matrix out)
 {
-    if (state->postponed > 0) {
-        kernel_update(solver->kernel, &(Block){.X = state->X}, state->mix, out);
-    } else if (out.data != state->X.data) {
-        matrix_copy(state->X, out);
-    }
+    kernel_update(solver->kernel, &(Block){.X = state->X}, state->mix, out);
 }
 
 void postpone_end(sgnpca_solver *solver, State *state)
 {
-    postpone_form_iterate(solver, state, state->X);
-    state->postponed = 0;
+    if (state->postponed > 0) {
+        postpone_form_iterate(solver, state, state->X);
+        state->postponed = 0;
+    }
 }

@@ -13,7 +13,7 @@
 bool postpone_try(const sgnpca_solver *solver, const State *state, Matrix H, Matrix C,
                   Scratch scratch);
 
-/* Local. out <- the iterate of `state`. It may be state->X. */
+/* Local. out <- X mix, for a state that has put that off. `out` may be state->X. */
 void postpone_form_iterate(sgnpca_solver *solver, const State *state, Matrix out);
 
 /* Local. Makes state->X the iterate itself. */
