@@ -42,8 +42,16 @@ def launch(command: list[Any], limit: float | None = None, threads: int = 1) -> 
             return {"stopped_after": limit}
     if process.returncode != 0:
         causes = [line for line in errors.splitlines() if "Error" in line or "sgnpca" in line]
-        return {"failed": causes[-1] if causes else f"exit status {process.returncode}"}
+        remarks = [line for line in errors.splitlines() if line.strip("- ")]
+        return {"failed": [*causes[-1:], *remarks, f"exit status {process.returncode}"][0]}
     return {**json.loads(output), "wall": time.perf_counter() - began}
+
+
+def launch_or_exit(command: list[Any]) -> Record:
+    record = launch(command)
+    if "failed" in record:
+        raise SystemExit(record["failed"])
+    return record
 
 
 def median(runs: list[Record]) -> Record:
@@ -67,17 +75,15 @@ class Contest:
         program = self.folder / "floor"
         subprocess.run(["mpicc", "-O2", "-march=native", "-ffp-contract=fast", "-o", program,
                         HERE / "floor.c", "-lm"], check=True)
-        record = launch([*self.mpirun, program, self.data])
+        record = launch_or_exit([*self.mpirun, program, self.data])
         flops = 4.0 * self.workload.q * self.workload.m * self.workload.n
         return {**record, "floor": record["read_seconds"] + flops / record["flops_per_second"]}
 
     def sgnpca(self, ranks: int, *options: str) -> Record:
         model = self.folder / "model.h5"
         model.unlink(missing_ok=True)
-        record = launch(["mpirun", "-n", ranks, self.program, "fit", self.data, "--json",
-                         "-p", self.workload.p, "-o", model, *options])
-        if "failed" in record:
-            raise SystemExit(record["failed"])
+        record = launch_or_exit(["mpirun", "-n", ranks, self.program, "fit", self.data, "--json",
+                                 "-p", self.workload.p, "-o", model, *options])
         with h5py.File(model) as file:
             error = subspace_error(file["components"][:], self.exact)
         model.unlink()
