@@ -25,6 +25,15 @@ class Peer:
     is_yardstick: bool = False  # of accuracy
 
 
+def cause_of_failure(errors: str, status: int) -> str:
+    """Python and sgnpca end with the cause; mpirun begins with it, after a rule of dashes."""
+    lines = [line for line in errors.splitlines() if line.strip("- ")]
+    causes = [line for line in lines if "Error" in line or "sgnpca" in line]
+    if causes:
+        return causes[-1]
+    return lines[0] if lines else f"exit status {status}"
+
+
 def launch(command: list[Any], limit: float | None = None, threads: int = 1) -> Record:
     """The command's JSON output with its time, or how it failed."""
     environment = {name: value for name, value in os.environ.items()
@@ -41,9 +50,7 @@ def launch(command: list[Any], limit: float | None = None, threads: int = 1) -> 
             process.communicate()
             return {"stopped_after": limit}
     if process.returncode != 0:
-        causes = [line for line in errors.splitlines() if "Error" in line or "sgnpca" in line]
-        remarks = [line for line in errors.splitlines() if line.strip("- ")]
-        return {"failed": [*causes[-1:], *remarks, f"exit status {process.returncode}"][0]}
+        return {"failed": cause_of_failure(errors, process.returncode)}
     return {**json.loads(output), "wall": time.perf_counter() - began}
 
 
